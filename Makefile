@@ -1,0 +1,58 @@
+PYTHON ?= python3
+BIN := .venv/bin
+ENV := .venv/.installed
+
+# The matrices are small, and notebooks already run side by side.
+export OMP_NUM_THREADS ?= 1
+export OPENBLAS_NUM_THREADS ?= 1
+export MKL_NUM_THREADS ?= 1
+
+.PHONY: help book test lint unit notebooks lab text refresh preview lock clean
+.NOTPARALLEL:
+
+help: ## List these commands
+	@awk -F ':.*## ' '/^[a-z]+:.*## / {printf "make %-10s %s\n", $$1, $$2}' Makefile
+
+book: $(ENV) ## Build the site in _build/html
+	$(BIN)/python -m tools.build
+
+test: lint unit notebooks book ## Run every check
+
+lint: $(ENV) ## Check style and types
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+
+unit: $(ENV) ## Run the unit tests and doctests
+	$(BIN)/pytest -q -n auto
+
+notebooks: $(ENV) ## Rerun the notebooks (or NB=...) and compare with their stored outputs
+	$(BIN)/pytest -q -n auto --dist loadfile --nbval --nbval-current-env $(or $(NB),book)
+
+lab: $(ENV) ## Open the chapters in JupyterLab
+	$(BIN)/jupyter lab book
+
+CHAPTER = $(BIN)/python -m tools.chapter $@ \
+	"$(or $(NB),$(error Name the chapter: NB=book/part/chapter.ipynb))" $(if $(TEXT),--text "$(TEXT)")
+
+text: $(ENV) ## Write chapter NB=... to the Markdown file TEXT=...
+	@$(CHAPTER)
+
+refresh: $(ENV) ## Run chapter NB=... (taken from TEXT=..., if given) and store its outputs
+	@$(CHAPTER)
+
+preview: $(ENV) ## The same, reusing the last run of the same code, and build that one page
+	@$(CHAPTER)
+
+lock: ## Write the versions installed in .venv to requirements.lock
+	$(BIN)/python -m tools.lock > .venv/requirements.lock
+	mv .venv/requirements.lock requirements.lock
+
+clean: ## Remove the site and the cached runs
+	rm -rf _build
+
+$(ENV): pyproject.toml requirements.lock
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Python 3.11 or later is needed: try make PYTHON=python3.12")'
+	test -x $(BIN)/pip || $(PYTHON) -m venv .venv
+	$(BIN)/pip install --quiet --requirement requirements.lock --editable ".[book,dev]"
+	touch $@

@@ -1,0 +1,54 @@
+title: Copula Compendium
+author: The Copula Compendium contributors
+copyright: "2026"
+exclude_patterns: [".*", _build, "**.ipynb_checkpoints"]
+
+execute:
+  execute_notebooks: cache
+  timeout: -1
+
+parse:
+  myst_enable_extensions: [amsmath, colon_fence, deflist, dollarmath]
+
+bibtex_bibfiles: [book/references.bib]
+
+latex:
+  latex_engine: xelatex
+
+repository:
+  url: ""
+
+sphinx:
+  config:
+    # Listed in full to leave out Thebe, which needs the network and raises errors in the browser.
+    extensions:
+      - myst_nb
+      - jupyter_book
+      - sphinx_book_theme
+      - sphinx_copybutton
+      - sphinx_design
+      - sphinx_exercise
+      - sphinx_external_toc
+      - sphinx_proof
+      - sphinx_togglebutton
+      - sphinx-mathjax-offline
+      - sphinxcontrib.bibtex
+    html_context: { default_mode: auto }
+    include_patterns: ["book/**"]
+    bibtex_reference_style: author_year
+    bibtex_default_style: plain
+    html_static_path: [book/_static]
+    html_css_files: [book.css]
+    nb_execution_raise_on_error: true
+    nb_execution_show_tb: true
+    nb_merge_streams: true
+    nb_render_markdown_format: myst # tables are Markdown outputs, with formulas
+    nb_code_prompt_show: Show the code
+    nb_code_prompt_hide: Hide the code
+    # Setting theme options replaces Jupyter Book's own, so all that we want are here.
+    html_theme_options:
+      navbar_persistent: [] # or the search box appears twice
+      home_page_in_toc: true
+      search_bar_text: Search this book
+      use_download_button: true
+      show_toc_level: 2

@@ -1,0 +1,11 @@
+# For conda and Binder. The versions come from requirements.lock, which includes JupyterLab
+# and its MyST extension.
+name: copula-compendium
+channels:
+  - conda-forge
+dependencies:
+  - python=3.11
+  - pip
+  - pip:
+      - -r requirements.lock
+      - -e .

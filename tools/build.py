@@ -1,0 +1,37 @@
+"""Build the site: run the notebooks in parallel, then let Jupyter Book set the pages."""
+
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from joblib import Parallel, delayed
+from jupyter_cache import get_cache
+from jupyter_cache.base import CacheBundleIn
+
+from tools.notebooks import executed
+
+
+def jupyter_book(root: Path, *options: str) -> int:
+    """Set every page afresh, since Sphinx would not repeat the warnings of an unchanged one."""
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()"]
+    return subprocess.call([*command, "build", str(root), "--all", "--quiet", *options])
+
+
+def build(root: Path) -> int:
+    paths = sorted(root.glob("book/**/*.ipynb"))
+    paths = [path for path in paths if ".ipynb_checkpoints" not in path.parts]
+    notebooks = Parallel(n_jobs=-1, batch_size=1)(delayed(executed)(path, root) for path in paths)
+
+    # Jupyter Book's cache knows nothing of the library or the data, so it is filled anew.
+    folder = root / "_build" / ".jupyter_cache"
+    shutil.rmtree(folder, ignore_errors=True)
+    cache = get_cache(folder)
+    for path, notebook in zip(paths, notebooks):
+        bundle = CacheBundleIn(notebook, str(path))
+        cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
+    return jupyter_book(root, "--warningiserror", "--keep-going")
+
+
+if __name__ == "__main__":
+    sys.exit(build(Path.cwd()))

@@ -1,0 +1,97 @@
+"""Work on one chapter: write it out as text, refresh its stored outputs, or preview its page."""
+
+import argparse
+import base64
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import jupytext
+import yaml
+from nbclient.exceptions import CellExecutionError
+from nbformat import NotebookNode
+
+from tools import notebooks
+from tools.build import jupyter_book
+from tools.checks import problems
+
+
+def refresh(
+    path: Path, text: Path | None, root: Path, *, any_library: bool = False
+) -> NotebookNode:
+    """Format, run and store a notebook. If a cell raises, the stored one stays as it was."""
+    before = path.read_bytes() if path.exists() else None
+    notebook = jupytext.read(text, fmt="md:myst") if text else notebooks.read(path)
+    try:
+        notebooks.write(notebooks.tidy(notebook), path)
+        subprocess.run([sys.executable, "-m", "ruff", "format", "--quiet", path], check=True)
+        notebook = notebooks.tidy(notebooks.executed(path, root, any_library=any_library))
+    except BaseException:
+        if before is None:
+            path.unlink(missing_ok=True)
+        else:
+            path.write_bytes(before)
+        raise
+    notebooks.write(notebooks.without_images(notebook), path)
+    return notebook
+
+
+def save_figures(notebook: NotebookNode, folder: Path) -> None:
+    shutil.rmtree(folder, ignore_errors=True)
+    folder.mkdir(parents=True)
+    images = [out.get("data", {}).get("image/png") for out in notebooks.outputs(notebook)]
+    for number, image in enumerate(filter(None, images), start=1):
+        (folder / f"{number:02}.png").write_bytes(base64.b64decode(image))
+    print(f"Figures: {folder}")
+
+
+def preview(notebook: NotebookNode, name: str, root: Path) -> int:
+    """Build a book of one executed chapter, in a folder of its own."""
+    folder = root / "_build" / "preview" / name
+    shutil.rmtree(folder, ignore_errors=True)
+    shutil.copytree(root / "book" / "_static", folder / "book" / "_static")
+    for file in ("references.bib", "reference/bibliography.md"):
+        shutil.copy(root / "book" / file, folder / "book")
+    notebooks.write(notebook, folder / "book" / f"{name}.ipynb")
+    config = yaml.safe_load((root / "_config.yml").read_text(encoding="utf-8"))
+    config["execute"]["execute_notebooks"] = "off"
+    toc = {"format": "jb-book", "root": f"book/{name}", "chapters": [{"file": "book/bibliography"}]}
+    (folder / "_config.yml").write_text(yaml.safe_dump(config))
+    (folder / "_toc.yml").write_text(yaml.safe_dump(toc))
+    status = jupyter_book(folder)
+    print(f"Page: {folder}/_build/html/book/{name}.html")
+    return status
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("command", choices=["text", "refresh", "preview"])
+    parser.add_argument("notebook", type=Path)
+    parser.add_argument("--text", type=Path, help="the chapter as MyST Markdown")
+    arguments = parser.parse_args()
+    path, text, root = arguments.notebook, arguments.text, Path.cwd()
+    if path.suffix != ".ipynb" or not path.resolve().is_relative_to(root):
+        parser.error(f"{path} must be an .ipynb file inside the project.")
+
+    if arguments.command == "text":
+        if text is None or text.exists():
+            parser.error("Name a text file that does not exist yet, so that no draft is lost.")
+        jupytext.write(notebooks.read(path), text, fmt="md:myst")
+        return 0
+
+    try:
+        notebook = refresh(path, text, root, any_library=arguments.command == "preview")
+    except (CellExecutionError, FileNotFoundError) as error:
+        sys.exit(str(error))
+    save_figures(notebook, root / "_build" / "figures" / path.stem)
+    status = preview(notebook, path.stem, root) if arguments.command == "preview" else 0
+    status |= subprocess.call([sys.executable, "-m", "ruff", "check", "--quiet", path])
+    for problem in problems(notebook):
+        print(problem, file=sys.stderr)
+        status = 1
+    return status
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,132 @@
+"""Read, run and store the book's notebooks."""
+
+import copy
+import hashlib
+import re
+import time
+from pathlib import Path
+
+import nbformat
+from nbclient import NotebookClient
+from nbformat import NotebookNode
+from traitlets.config import Config
+
+KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
+RECORD = "application/vnd.copulalib.record+json"
+SOLUTION_START = r"^```\{solution-start\}"
+SOLUTION_END = r"^```\{solution-end\}\n```"
+
+
+def read(path: Path) -> NotebookNode:
+    return nbformat.read(path, as_version=4)
+
+
+def write(notebook: NotebookNode, path: Path) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    nbformat.write(notebook, path)
+
+
+def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def outputs(notebook: NotebookNode) -> list[NotebookNode]:
+    return [output for cell in code_cells(notebook) for output in cell.outputs]
+
+
+def records(notebook: NotebookNode) -> list[NotebookNode]:
+    """Give the verdicts that `Chapter.record` stored."""
+    return [out.data[RECORD] for out in outputs(notebook) if RECORD in out.get("data", {})]
+
+
+def tidy(notebook: NotebookNode) -> NotebookNode:
+    """Give solutions cells of their own, tagged "solution", and ids that follow the content."""
+    cells = []
+    for cell in copy.deepcopy(notebook.cells):
+        if cell.cell_type != "markdown":
+            cells.append(cell)
+            continue
+        parts = re.split(f"(?={SOLUTION_START})|(?<={SOLUTION_END})", cell.source, flags=re.M)
+        cells += [
+            nbformat.v4.new_markdown_cell(part.strip("\n"), metadata=copy.deepcopy(cell.metadata))
+            for part in parts
+            if part.strip()
+        ]
+
+    in_solution, sources = False, []
+    for cell in cells:
+        in_solution |= bool(re.match(SOLUTION_START, cell.source))
+        set_tag(cell, "solution", in_solution)
+        in_solution &= not re.search(SOLUTION_END, cell.source, flags=re.M)
+        sources.append(cell.source)
+        cell.id = hashlib.sha256(f"{sources.count(cell.source)}{cell.source}".encode()).hexdigest()[
+            :8
+        ]
+    metadata = {"kernelspec": KERNEL, "language_info": {"name": "python"}}
+    return nbformat.v4.new_notebook(cells=cells, metadata=nbformat.from_dict(metadata))
+
+
+def set_tag(cell: NotebookNode, tag: str, present: bool) -> None:
+    tags = [other for other in cell.metadata.pop("tags", []) if other != tag] + [tag] * present
+    if tags:
+        cell.metadata.tags = tags
+
+
+def without_images(notebook: NotebookNode) -> NotebookNode:
+    """Give the form that is committed: text outputs only."""
+    notebook = copy.deepcopy(notebook)
+    for cell in code_cells(notebook):
+        has_slider = False
+        for output in cell.outputs:
+            data = output.get("data", {})
+            if 'class="copula-slider"' in data.get("text/html", ""):
+                has_slider = True
+                del data["text/html"]
+            for mime_type in [key for key in data if key.startswith("image/")]:
+                del data[mime_type]
+                output.metadata = {}
+        set_tag(cell, "nbval-ignore-output", has_slider)
+    return notebook
+
+
+def inputs_digest(root: Path) -> str:
+    """Fingerprint all that a result depends on besides its notebook."""
+    digest = hashlib.sha256()
+    for pattern in ("copulalib/**/*.py", "data/*.*", "requirements.lock"):
+        for path in sorted(root.glob(pattern)):
+            digest.update(path.read_bytes())
+    return digest.hexdigest()
+
+
+def executed(path: Path, root: Path, *, any_library: bool = False) -> NotebookNode:
+    """Give a notebook with all its outputs, from its last run if that still applies.
+
+    A run applies while the notebook's code, the library and the data stay the same; with
+    `any_library`, while the code does. A run that raises is never kept.
+    """
+    notebook, digest = read(path), inputs_digest(root)
+    kept = root / "_build" / "runs" / path.resolve().relative_to(root)
+    run = read(kept) if kept.exists() else None
+    if (
+        run is None
+        or [cell.source for cell in code_cells(run)] != [c.source for c in code_cells(notebook)]
+        or not (any_library or run.metadata.inputs == digest)
+    ):
+        start, run = time.perf_counter(), copy.deepcopy(notebook)
+        NotebookClient(
+            run,
+            config=Config(KernelManager={"transport_encryption": "auto"}),
+            timeout=None,
+            record_timing=False,
+            coalesce_streams=True,
+            force_raise_errors=True,
+            resources={"metadata": {"path": path.parent}},
+        ).execute()
+        run.metadata.inputs = digest
+        write(run, kept)
+        print(f"{path.name}: ran in {time.perf_counter() - start:.0f} s", flush=True)
+    else:
+        print(f"{path.name}: last run reused", flush=True)
+    for cell, result in zip(code_cells(notebook), code_cells(run)):
+        cell.outputs, cell.execution_count = result.outputs, result.execution_count
+    return notebook
