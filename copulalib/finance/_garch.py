@@ -1,0 +1,318 @@
+"""Filter returns through ARMA-GARCH models, column by column."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from ._margin import Margin, Order, fit_margin
+from ._tables import as_table, refuse, row_label
+from ._variance import Errors
+
+_FEWEST_RETURNS = 50
+_LONGEST_LAG = 10
+_PARAMETER_ORDER = ["mu", "ar", "ma", "omega", "alpha", "beta", "df"]
+
+
+def garch_filter(
+    returns: Any,
+    arma: Order | Mapping[Any, Order] = (0, 0),
+    garch: Order | Mapping[Any, Order] = (1, 1),
+    *,
+    errors: Errors = "normal",
+    mean: Literal["constant", "zero"] = "constant",
+) -> "GarchResult":
+    r"""Remove the changing mean and volatility from each series of returns.
+
+    The standardised residuals are the :math:`z_t` of the model
+
+    .. math::
+
+        r_t - \mu &= \sum_i \phi_i (r_{t-i} - \mu) + e_t + \sum_j \theta_j e_{t-j},
+        \qquad e_t = \sigma_t z_t, \\
+        \sigma_t^2 &= \omega + \sum_i \alpha_i e_{t-i}^2 + \sum_j \beta_j \sigma_{t-j}^2.
+
+    It is fitted in two steps. First :math:`\mu` is the sample mean and the ARMA
+    coefficients minimise :math:`\sum e_t^2`. Then the GARCH parameters maximise
+    the likelihood, subject to :math:`\sum \alpha_i + \sum \beta_j \le 1`. Returns
+    before the sample are set to :math:`\mu`, so every date gets a residual. If
+    the alphas come out as zero the betas are barely identified, and are set to
+    zero too (a constant volatility) unless BIC supports keeping them.
+
+    Parameters
+    ----------
+    returns : Series, DataFrame or array
+        At least 50 returns per column, oldest first, in any units, with no gaps.
+    arma : (int, int), "bic", or a dict of these by column
+        Numbers of AR and MA terms. ``"bic"`` tries 0 to 2 of each, weighing the
+        days by the variance of a preliminary GARCH(1, 1).
+    garch : (int, int), "bic", or a dict of these by column
+        Numbers of alphas and betas. ``"bic"`` tries 1 or 2 alphas with 0 to 2 betas.
+    errors : {"normal", "t"}
+        The law of :math:`z_t` in the likelihood; the t is scaled to unit variance.
+    mean : {"constant", "zero"}
+        Whether :math:`\mu` is estimated or zero.
+
+    Returns
+    -------
+    GarchResult
+
+    Examples
+    --------
+    >>> noise = np.random.default_rng(1).normal(size=1000)
+    >>> returns = noise * np.repeat([0.01, 0.03], 500)  # a calm spell, then a wild one
+    >>> result = garch_filter(returns)
+    >>> calm, wild = np.split(result.volatility, 2)
+    >>> print(f"{calm.mean():.2f} {wild.mean():.2f} {result.residuals.std():.1f}")
+    0.01 0.03 1.0
+    """
+    if errors not in ("normal", "t"):
+        raise ValueError(f"errors must be 'normal' or 't', not {errors!r}.")
+    if mean not in ("constant", "zero"):
+        raise ValueError(f"mean must be 'constant' or 'zero', not {mean!r}.")
+    table = _checked(returns)
+    if len(table) < _FEWEST_RETURNS:
+        raise ValueError(
+            f"A GARCH model needs at least {_FEWEST_RETURNS} returns, but there are "
+            f"{len(table)}. Choose a longer period."
+        )
+    margins = {}
+    for name, column in table.items():
+        values = column.to_numpy()
+        if np.ptp(values) <= 1e-10 * np.abs(values).max():
+            raise ValueError(
+                f"Column {name!r} is constant, so it has no volatility to model. Leave it out."
+            )
+        orders = _order(arma, name, "arma", 0), _order(garch, name, "garch", 1)
+        margins[name] = fit_margin(values, *orders, errors, mean == "constant")
+    return GarchResult(margins, table, 0, _Layout.of(returns))
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """The form in which the caller gave the returns, and gets the results."""
+
+    single: bool
+    labelled: bool
+    name: Hashable
+
+    @classmethod
+    def of(cls, data: Any) -> "_Layout":
+        name = data.name if isinstance(data, pd.Series) else None
+        return cls(np.ndim(data) == 1, isinstance(data, pd.Series | pd.DataFrame), name)
+
+    def restore(self, table: pd.DataFrame) -> Any:
+        result = table.iloc[:, 0].rename(self.name) if self.single else table
+        return result if self.labelled else result.to_numpy(copy=True)
+
+
+class GarchResult:
+    """The outcome of :func:`garch_filter`.
+
+    Attributes
+    ----------
+    residuals : Series, DataFrame or array
+        ``(returns - mean) / volatility``, with the shape and index of the returns.
+    mean, volatility : Series, DataFrame or array
+        Each day's mean and standard deviation given the days before it, in the
+        units of the returns.
+    params : Series or DataFrame
+        ``mu``, ``ar1``, ..., ``ma1``, ..., ``omega``, ``alpha1``, ..., ``beta1``,
+        ..., and ``df`` for t errors, in the units of the returns. A DataFrame has
+        one column per series, with zero for a lag that its model lacks.
+    orders : DataFrame
+        One row per series, with the counts ``ar``, ``ma``, ``alpha`` and ``beta``.
+    converged : bool
+        Whether every fit reached a point at which its gradient vanishes.
+
+    Examples
+    --------
+    >>> returns = np.random.default_rng(1).normal(size=300)
+    >>> garch_filter(returns, arma=(1, 0)).params.index.tolist()
+    ['mu', 'ar1', 'omega', 'alpha1', 'beta1']
+    """
+
+    def __init__(
+        self, margins: dict[Hashable, Margin], history: pd.DataFrame, first: int, layout: _Layout
+    ) -> None:
+        self._margins, self._history = margins, history
+        mean, volatility = history.copy(), history.copy()
+        for name, margin in margins.items():
+            mean[name], volatility[name] = margin.moments(history[name].to_numpy())
+        self._residuals = ((history - mean) / volatility).iloc[first:]
+        self.residuals = layout.restore(self._residuals.copy())
+        self.mean = layout.restore(mean.iloc[first:])
+        self.volatility = layout.restore(volatility.iloc[first:])
+
+        params = pd.DataFrame({name: margin.params() for name, margin in margins.items()})
+        rows = sorted(params.index, key=lambda row: _PARAMETER_ORDER.index(row.strip("0123456789")))
+        self._params = params.loc[rows].fillna(0.0)
+        self.params: Any = (
+            self._params.iloc[:, 0].rename(layout.name) if layout.single else self._params.copy()
+        )
+        self.orders = pd.DataFrame(
+            [
+                (m.arma.ar.size, m.arma.ma.size, m.garch.alpha.size, m.garch.beta.size)
+                for m in margins.values()
+            ],
+            index=history.columns,
+            columns=["ar", "ma", "alpha", "beta"],
+        )
+        self.converged = all(m.arma.converged and m.garch.converged for m in margins.values())
+
+    def apply(self, later: Any) -> "GarchResult":
+        """Carry the filter on through later returns, without refitting.
+
+        Each ``mean`` and ``volatility`` of the result is a one-step forecast: it
+        depends on the fitted parameters and on earlier returns only.
+
+        Parameters
+        ----------
+        later : Series, DataFrame or array
+            The returns that directly follow those already filtered.
+
+        Returns
+        -------
+        GarchResult
+            For the later dates alone. It can be carried on in its turn.
+
+        Examples
+        --------
+        >>> returns = np.random.default_rng(1).normal(size=300)
+        >>> garch_filter(returns[:250]).apply(returns[250:]).volatility.shape
+        (50,)
+        """
+        table, past, layout = _checked(later), self._history, _Layout.of(later)
+        if (layout.single or not layout.labelled) and table.shape[1] == past.shape[1]:
+            table = table.set_axis(past.columns, axis=1)
+        if set(table.columns) != set(past.columns):
+            raise ValueError(
+                f"The later returns need the fitted columns {list(past.columns)}, "
+                f"not {list(table.columns)}."
+            )
+        dated = all(isinstance(part.index, pd.DatetimeIndex) for part in (past, table))
+        if dated and table.index[0] <= past.index[-1]:
+            raise ValueError(
+                f"The later returns start at {row_label(table.index[0])}. Pass only those "
+                f"after {row_label(past.index[-1])}, where the filtered returns end."
+            )
+        return GarchResult(self._margins, pd.concat([past, table]), len(past), layout)
+
+    def diagnostics(self, lags: int = 10) -> pd.DataFrame:
+        """Test whether the residuals look like independent noise.
+
+        Parameters
+        ----------
+        lags : int
+            The number of lags that the first three tests examine.
+
+        Returns
+        -------
+        DataFrame
+            P-values, one row per series. Small ones point to autocorrelation
+            (``"Ljung-Box"``, which gives up a degree of freedom per ARMA term), to
+            volatility clusters (``"Ljung-Box, squares"`` and ``"ARCH-LM"``), or to
+            a law that is not normal (``"Jarque-Bera"``), which ranks do not mind.
+
+        Examples
+        --------
+        >>> returns = np.random.default_rng(1).normal(size=300)
+        >>> garch_filter(returns).diagnostics(lags=5).columns.tolist()
+        ['Ljung-Box', 'Ljung-Box, squares', 'ARCH-LM', 'Jarque-Bera']
+        """
+        from scipy.stats import chi2, jarque_bera
+        from statsmodels.stats.diagnostic import acorr_ljungbox
+
+        terms = self.orders["ar"] + self.orders["ma"]
+        if not isinstance(lags, int | np.integer) or not (
+            terms.max() < lags < (len(self._residuals) - 1) / 2
+        ):
+            raise ValueError(
+                f"lags must be a whole number above the {terms.max()} ARMA terms and below "
+                f"half of the {len(self._residuals)} residuals, not {lags!r}."
+            )
+        rows = []
+        for z, count in zip(self._residuals.to_numpy().T, terms, strict=True):
+            rows.append(
+                {
+                    "Ljung-Box": acorr_ljungbox(z, [lags], model_df=count)["lb_pvalue"].item(),
+                    "Ljung-Box, squares": acorr_ljungbox(z**2, [lags])["lb_pvalue"].item(),
+                    "ARCH-LM": chi2.sf(_arch_lm(z, lags), lags),
+                    "Jarque-Bera": jarque_bera(z).pvalue,
+                }
+            )
+        return pd.DataFrame(rows, index=self._residuals.columns)
+
+    def summary(self) -> pd.DataFrame:
+        """Tabulate each series' model and parameters, as text with three digits.
+
+        Examples
+        --------
+        >>> returns = np.random.default_rng(1).normal(size=300)
+        >>> garch_filter(returns).summary().loc["Variance model"].item()
+        'GARCH(1, 1)'
+        """
+        columns = {}
+        for name, margin in self._margins.items():
+            params = margin.params()
+            columns[name] = {
+                "Mean model": f"ARMA({margin.arma.ar.size}, {margin.arma.ma.size})",
+                "Variance model": f"GARCH({margin.garch.alpha.size}, {margin.garch.beta.size})",
+                "Errors": "normal" if margin.garch.df is None else "t",
+                **{
+                    row: f"{params[row]:.3g}" if row in params else "" for row in self._params.index
+                },
+                "Converged": "yes" if margin.arma.converged and margin.garch.converged else "no",
+            }
+        return pd.DataFrame(columns)
+
+    def __repr__(self) -> str:
+        return self.summary().to_string()
+
+    def _repr_html_(self) -> str:
+        return self.summary().to_html(border=0)
+
+
+def _arch_lm(z: np.ndarray, lags: int) -> float:
+    """Return Engle's statistic: n R^2 from regressing z^2 on its own lags."""
+    windows = np.lib.stride_tricks.sliding_window_view(z**2, lags + 1)
+    centred = windows - windows.mean(axis=0)
+    past, now = centred[:, :-1], centred[:, -1]
+    explained = past @ np.linalg.lstsq(past, now)[0]
+    return float(now.size * (explained @ explained) / (now @ now))
+
+
+def _checked(returns: Any) -> pd.DataFrame:
+    table = as_table(returns, "returns")
+    refuse(
+        ~(table.abs() < np.inf),
+        "missing or infinite return(s)",
+        "Drop those rows, or take returns with log_returns, which aligns the dates.",
+    )
+    dates = table.index
+    if isinstance(dates, pd.DatetimeIndex) and not (
+        dates.is_monotonic_increasing and dates.is_unique
+    ):
+        raise ValueError("The returns must run oldest first, one row per date. Use sort_index().")
+    return table
+
+
+def _order(given: Any, column: Hashable, argument: str, fewest: int) -> Order:
+    """Pick out and check one column's order."""
+    if isinstance(given, Mapping):
+        if column not in given:
+            raise ValueError(f"{argument} has no order for column {column!r}. Add one.")
+        given = given[column]
+    match given:
+        case "bic":
+            return "bic"
+        case (int() | np.integer() as p, int() | np.integer() as q) if (
+            fewest <= p <= _LONGEST_LAG and 0 <= q <= _LONGEST_LAG
+        ):
+            return int(p), int(q)
+    raise ValueError(
+        f"{argument} must be 'bic' or a pair of whole numbers from ({fewest}, 0) to "
+        f"({_LONGEST_LAG}, {_LONGEST_LAG}), not {given!r}."
+    )

@@ -1,0 +1,97 @@
+"""Log returns of prices that may not share a calendar."""
+
+from typing import TypeVar, cast
+
+import numpy as np
+import pandas as pd
+
+from ._tables import as_table, refuse, row_label
+
+Prices = TypeVar("Prices", pd.Series, pd.DataFrame)
+
+
+def log_returns(
+    prices: Prices, *, drop_overnight: bool = False, drop_closed: bool = False
+) -> Prices:
+    r"""Compute the log returns :math:`r_t = \log(P_t / P_{t-1})` on shared dates.
+
+    Days on which any column lacks a price are dropped *before* differencing, so
+    the returns in one row always span the same interval.
+
+    Parameters
+    ----------
+    prices : Series or DataFrame
+        One column per asset. A ``DatetimeIndex`` is put in ascending order; any
+        other index is taken to run from oldest to newest.
+    drop_overnight : bool
+        For intraday prices: drop each return that spans two calendar days.
+    drop_closed : bool
+        Drop each day on which any column repeats its previous price, the trace
+        that a closed market leaves when prices are carried forward. A price that
+        traded and ended unchanged looks the same, and is dropped too.
+
+    Returns
+    -------
+    Series or DataFrame
+        Each return stands at the end of its interval. ``attrs`` counts the rows
+        left out: ``"dropped_days"`` (a price was missing), ``"dropped_closed"``
+        and ``"dropped_overnight"``.
+
+    Examples
+    --------
+    >>> prices = pd.DataFrame({"a": [100, 105, 110], "b": [50, None, 45]})
+    >>> returns = log_returns(prices)
+    >>> returns.round(4)
+            a       b
+    2  0.0953 -0.1054
+    >>> returns.attrs["dropped_days"]
+    1
+    """
+    table = _in_time_order(as_table(prices, "prices"))
+    refuse(
+        (table <= 0) | (table == np.inf),
+        "non-positive or infinite price(s)",
+        "A log return needs positive prices: drop those rows, or choose other dates.",
+    )
+    shared = table.dropna()
+    traded = shared[(shared.diff() != 0).all(axis=1)] if drop_closed else shared
+    if len(traded) < 2:
+        raise ValueError(
+            f"A return needs two rows with a price in every column, but {len(traded)} of "
+            f"{len(table)} remain. Check that the columns overlap in time and that they move."
+        )
+    every_return = (traded / traded.shift()).iloc[1:].apply(np.log)
+    returns = every_return[_same_day(traded.index)] if drop_overnight else every_return
+
+    result = returns if np.ndim(prices) == 2 else returns.iloc[:, 0]
+    if isinstance(prices, pd.Series):
+        result.name = prices.name
+    result.attrs = {
+        "dropped_days": len(table) - len(shared),
+        "dropped_closed": len(shared) - len(traded),
+        "dropped_overnight": len(every_return) - len(returns),
+    }
+    return cast(Prices, result)
+
+
+def _in_time_order(table: pd.DataFrame) -> pd.DataFrame:
+    if not isinstance(table.index, pd.DatetimeIndex):
+        return table
+    if table.index.hasnans:
+        raise ValueError("Some prices have no date (NaT in the index). Date or drop those rows.")
+    if table.index.has_duplicates:
+        date = row_label(table.index[table.index.duplicated()][0])
+        raise ValueError(f"The date {date} occurs more than once. Keep one row for each date.")
+    return table.sort_index()
+
+
+def _same_day(times: pd.Index) -> np.ndarray:
+    """Flag the steps from one time to the next that stay within a calendar day."""
+    if isinstance(times, pd.DatetimeIndex):
+        days = times.normalize()
+        within = np.asarray(days[1:] == days[:-1])
+        if within.any():
+            return within
+    raise ValueError(
+        "drop_overnight needs intraday prices: a DatetimeIndex with several times in a day."
+    )

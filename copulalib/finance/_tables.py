@@ -1,0 +1,40 @@
+"""Checks shared by everything that takes a table of prices or returns."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+
+def as_table(data: Any, what: str) -> pd.DataFrame:
+    """Return a Series, DataFrame or array as a DataFrame of floats."""
+    if np.ndim(data) not in (1, 2):
+        raise ValueError(f"The {what} must be one series, or a table with a column per asset.")
+    table = pd.DataFrame(data)
+    if table.empty:
+        raise ValueError(f"There are no {what}: the table is empty.")
+    if table.columns.has_duplicates:
+        name = table.columns[table.columns.duplicated()][0]
+        raise ValueError(f"Two columns are called {name!r}. Rename one of them.")
+    for name, dtype in table.dtypes.items():
+        if dtype.kind not in "fiu":
+            raise ValueError(
+                f"Column {name!r} holds {dtype} values, not {what}. Convert it to numbers "
+                "or, if it holds the dates, make it the index with set_index."
+            )
+    return table.astype(float)
+
+
+def refuse(bad: pd.DataFrame, problem: str, cure: str) -> None:
+    """Raise an error that locates the first flagged cell, if there is one."""
+    for name, flags in bad.items():
+        if flags.any():
+            raise ValueError(
+                f"Column {name!r} has {flags.sum()} {problem}, "
+                f"the first at row {row_label(flags.idxmax())}. {cure}"
+            )
+
+
+def row_label(row: object) -> str:
+    """Spell a row's label as a person would: a date without its midnight."""
+    return str(row).removesuffix(" 00:00:00")

@@ -1,0 +1,71 @@
+"""Scatter plots of pairs."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ._style import COLORS, entitle, new_axes, square
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def scatter(data: Any, ax: Axes | None = None, *, title: str | None = None, **style: Any) -> Axes:
+    """Plot pairs as they are given, in the unit square if they all lie in it.
+
+    Parameters
+    ----------
+    data : array or DataFrame of shape (n, 2)
+        Column names label the axes. For a picture of the copula, pass
+        ``pseudo_obs(data)``.
+    ax : Axes, optional
+        Where to draw; by default a new figure.
+    title : str, optional
+        Plain text. For mathematics, call ``set_title`` on the result.
+    **style
+        For ``Axes.scatter``, such as ``color``, ``s``, ``alpha`` or ``label``.
+
+    Returns
+    -------
+    Axes
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> scatter(cl.Clayton(2).sample(500, rng=1)).get_xlabel()
+    '$u$'
+    """
+    points = np.asarray(data, dtype=float)
+    if points.ndim != 2 or points.shape[1] != 2 or not len(points):
+        raise ValueError(f"data must have two columns and some rows, not shape {points.shape}.")
+    if missing := np.count_nonzero(~np.isfinite(points).all(axis=1)):
+        raise ValueError(f"{missing} row(s) have a missing or infinite value. Drop them first.")
+    if ax is None:
+        ax = new_axes((3.8, 3.8))
+
+    # The more points, the smaller and fainter, so that crowding still shows.
+    crowding = np.sqrt(len(points) / 500)
+    defaults: dict[str, Any] = {
+        "s": np.clip(8 / crowding, 1, 22),
+        "alpha": np.clip(0.7 / np.sqrt(crowding), 0.2, 0.85),
+        "rasterized": len(points) > 2000,
+    }
+    if not {"c", "color"} & style.keys():
+        defaults["color"] = COLORS[0]
+    if not {"lw", "linewidth"} & style.keys():
+        defaults["linewidths"] = 0
+    ax.scatter(points[:, 0], points[:, 1], **(defaults | style))
+
+    uniform = points.min() >= 0 and points.max() <= 1
+    if uniform:
+        square(ax, 0, 1, [0, 0.5, 1])
+    ax.set_box_aspect(1)
+    named = isinstance(data, pd.DataFrame)
+    names = data.columns if named else ("$u$", "$v$") if uniform else ("$x$", "$y$")
+    ax.set_xlabel(str(names[0]), parse_math=not named)
+    ax.set_ylabel(str(names[1]), parse_math=not named)
+    entitle(ax, title)
+    return ax

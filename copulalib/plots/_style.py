@@ -1,0 +1,156 @@
+"""The house style, and the axes on which every picture is drawn."""
+
+from __future__ import annotations
+
+import math
+import sys
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+#: The Okabe-Ito colours, which colour-blind readers can tell apart: blue,
+#: vermilion, green, orange, purple, sky blue; and a grey for reference lines.
+COLORS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#555555")
+
+INK = "#2B2B2B"
+WIDTH = 7.2  # inches: the book's text column
+
+
+def use_style() -> None:
+    """Give all later Matplotlib figures the look of the book.
+
+    Figures fit the text column and have a white background, so they read in a
+    dark theme too. In a notebook they are drawn at twice the screen resolution.
+
+    Examples
+    --------
+    >>> import matplotlib
+    >>> with matplotlib.rc_context():
+    ...     use_style()
+    ...     matplotlib.rcParams["figure.facecolor"]
+    'white'
+    """
+    import matplotlib.pyplot as plt
+    from cycler import cycler
+
+    ipython = sys.modules.get("IPython")
+    if ipython and hasattr(ipython.get_ipython(), "kernel"):
+        from matplotlib_inline.backend_inline import set_matplotlib_formats
+
+        plt.switch_backend(plt.get_backend())  # on loading, a backend may reset the formats
+        set_matplotlib_formats("retina")
+
+    settings: dict[Any, Any] = {
+        "figure.figsize": (WIDTH, 3.6),
+        "figure.dpi": 100,
+        "figure.facecolor": "white",
+        "figure.constrained_layout.use": True,
+        "figure.titlesize": 11,
+        "savefig.dpi": 200,
+        "savefig.facecolor": "white",
+        "font.size": 9.5,
+        "text.color": INK,
+        "axes.facecolor": "white",
+        "axes.edgecolor": "#777777",
+        "axes.linewidth": 0.7,
+        "axes.labelcolor": INK,
+        "axes.titlesize": 10,
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.axisbelow": True,
+        "axes.prop_cycle": cycler(color=COLORS),
+        "grid.color": "#E4E4E4",
+        "grid.linewidth": 0.6,
+        "lines.linewidth": 1.5,
+        "lines.markersize": 4.5,
+        "legend.frameon": False,
+        "legend.fontsize": 9,
+        "date.converter": "concise",
+    }
+    for tick in ("xtick", "ytick"):
+        settings |= {
+            f"{tick}.color": "#777777",
+            f"{tick}.labelcolor": INK,
+            f"{tick}.labelsize": 8.5,
+            f"{tick}.major.size": 3,
+            f"{tick}.major.width": 0.7,
+        }
+    plt.rcParams.update(settings)
+
+
+def panels(
+    n: int, ncols: int | None = None, *, height: float | None = None, **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """Lay out `n` small multiples across the width of the page.
+
+    Parameters
+    ----------
+    n : int
+        The number of panels.
+    ncols : int, optional
+        Panels per row. By default up to four share a row, and more go in threes or fours.
+    height : float, optional
+        Inches per row. The default suits square panels.
+    **options
+        For ``Figure.subplots``, such as ``sharey=True``. ``projection="3d"`` gives
+        axes for :func:`surface`.
+
+    Returns
+    -------
+    figure : Figure
+    axes : list of Axes
+        Exactly `n`, in reading order.
+
+    Examples
+    --------
+    >>> figure, axes = panels(5)
+    >>> len(axes)
+    5
+    """
+    import matplotlib.pyplot as plt
+
+    if ncols is None:
+        ncols = n if n <= 4 else 3 if n in (5, 6, 9) else 4
+    if n < 1 or ncols < 1:
+        raise ValueError(f"n and ncols must be at least 1, not {n} and {ncols}.")
+    nrows = math.ceil(n / ncols)
+    if height is None:
+        height = min(WIDTH / ncols + 0.1, 3.6)
+    if "projection" in options:
+        options["subplot_kw"] = {"projection": options.pop("projection")}
+    figure = plt.figure(figsize=(WIDTH, nrows * height), layout="constrained")
+    axes = list(figure.subplots(nrows, ncols, squeeze=False, **options).flat)
+    for position in range(n, len(axes)):
+        axes[position].remove()
+        if nrows > 1:  # the panel above the gap now ends its column
+            axes[position - ncols].tick_params(labelbottom=True)
+    return figure, axes[:n]
+
+
+def new_axes(size: tuple[float, float], projection: str | None = None) -> Any:
+    """Open a figure for a picture that stands alone."""
+    import matplotlib.pyplot as plt
+
+    return plt.figure(figsize=size, layout="constrained").add_subplot(projection=projection)
+
+
+def square(ax: Axes, low: float, high: float, ticks: list[float]) -> None:
+    """Frame the square [low, high] x [low, high]."""
+    ax.set(xlim=(low, high), ylim=(low, high))
+    ax.set_box_aspect(1)
+    ax.set_xticks(ticks, [tick_label(tick) for tick in ticks])
+    ax.set_yticks(ticks, [tick_label(tick) for tick in ticks])
+    ax.spines[:].set_visible(True)
+
+
+def tick_label(value: float) -> str:
+    """Write a number briefly, with a true minus sign."""
+    return f"{value:g}".replace("-", "\N{MINUS SIGN}")
+
+
+def entitle(ax: Axes, title: str | None) -> None:
+    """Set a title as plain text, since it often holds the names of a user's columns."""
+    if title is not None:
+        ax.set_title(title, parse_math=False)
