@@ -96,7 +96,7 @@ class _Layout:
 
     single: bool
     labelled: bool
-    name: Hashable
+    name: Any
 
     @classmethod
     def of(cls, data: Any) -> "_Layout":

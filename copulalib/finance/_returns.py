@@ -64,7 +64,7 @@ def log_returns(
     returns = every_return[_same_day(traded.index)] if drop_overnight else every_return
 
     result = returns if np.ndim(prices) == 2 else returns.iloc[:, 0]
-    if isinstance(prices, pd.Series):
+    if isinstance(prices, pd.Series) and isinstance(result, pd.Series):
         result.name = prices.name
     result.attrs = {
         "dropped_days": len(table) - len(shared),

@@ -14,8 +14,8 @@ def as_table(data: Any, what: str) -> pd.DataFrame:
     if table.empty:
         raise ValueError(f"There are no {what}: the table is empty.")
     if table.columns.has_duplicates:
-        name = table.columns[table.columns.duplicated()][0]
-        raise ValueError(f"Two columns are called {name!r}. Rename one of them.")
+        twin = table.columns[table.columns.duplicated()][0]
+        raise ValueError(f"Two columns are called {twin!r}. Rename one of them.")
     for name, dtype in table.dtypes.items():
         if dtype.kind not in "fiu":
             raise ValueError(

@@ -51,7 +51,7 @@ def fit_garch(shocks: np.ndarray, p: int, q: int, errors: Errors) -> Garch:
     """Fit shocks of about unit variance with arch, then polish its estimate."""
     from arch import arch_model
 
-    model = arch_model(shocks, mean="Zero", p=p, q=q, dist=errors, rescale=False)
+    model = arch_model(shocks, mean="zero", p=p, q=q, dist=errors, rescale=False)
     presample = float(model.volatility.backcast(shocks))
     with warnings.catch_warnings():  # arch edits the global filters; we judge convergence below
         rough = model.fit(disp="off", show_warning=False).params.to_numpy()

@@ -75,7 +75,7 @@ def density(
         raise ValueError(f"levels must be two or more increasing positive numbers, not {levels}.")
 
     # Even steps in normal scores crowd the grid into the corners, where c moves fastest.
-    scores = np.linspace(-3.5, 3.5, 241)
+    scores = np.linspace(-3.5, 3.5, 321)
     u = ndtr(scores)
     values = copula.pdf(u[None, :], u[:, None])
     if margins == "normal":
@@ -87,7 +87,7 @@ def density(
     if colorbar is None:
         colorbar = ax is None
     if ax is None:
-        ax = new_axes((4.5 if colorbar else 3.8, 3.8))
+        ax = new_axes((5.0 if colorbar else 3.8, 3.8))
     colors = _band_colors(heights, margins)
     bands = ax.contourf(grid, grid, values, heights, colors=colors, extend="both")
     if margins == "uniform":
@@ -162,15 +162,15 @@ def surface(
     )
     axes.view_init(elev=24, azim=-62)
     axes.set(xlim=(0, 1), ylim=(0, 1), zlim=(0, top))
-    axes.set_box_aspect((1, 1, 0.75), zoom=0.88)
+    axes.set_box_aspect((1, 1, 0.75), zoom=0.84)
     for axis, label in ((axes.xaxis, "$u$"), (axes.yaxis, "$v$"), (axes.zaxis, "Density")):
         axis.set_pane_color((1, 1, 1, 0))
         axis.set_label_text(label)
-        axis.labelpad = -5
+        axis.labelpad = -7 if axis is axes.zaxis else -4
     for axis in (axes.xaxis, axes.yaxis):
         axis.set_ticks([0, 0.5, 1], ["0", "0.5", "1"])
     axes.locator_params(axis="z", nbins=4)
-    axes.tick_params(pad=-2)
+    axes.tick_params(pad=-3, labelsize=7.5)
     entitle(axes, title)
     return axes
 
