@@ -1,0 +1,116 @@
+"""The perturbation of Komornik, Komornikova and Kalicka."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import special
+
+from copulalib.constructions._derived import Derived
+from copulalib.constructions._reflected import Reflected
+from copulalib.core import _integrals
+from copulalib.core._copula import Copula, Corner
+from copulalib.core._evaluation import edge_limit
+from copulalib.core._logs import Array
+from copulalib.core._memory import recall
+from copulalib.core._parameter import fraction
+from copulalib.core._prob import Prob
+from copulalib.families import Comonotone
+
+
+@dataclass(frozen=True)
+class Perturbed(Derived):
+    """C + alpha (u - C)(v - C), for any copula C and 0 <= alpha <= 1.
+
+    It is the law of one draw from C or, with probability alpha, of the componentwise minimum or
+    maximum of two. The lower and upper tail coefficients stay, and the other two shrink by the
+    factor 1 - alpha. Perturbing independence gives the Farlie-Gumbel-Morgenstern copula.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> round(cl.Perturbed(cl.Independence(), 0.9).spearman_rho(), 6)
+    0.3
+    """
+
+    alpha: float = 0.5
+
+    _domain = (fraction("alpha"),)
+
+    def _reduced(self) -> Copula:
+        base = self.base._reduced()
+        # On the upper bound one of the two factors is always 0.
+        return base if self.alpha == 0 or isinstance(base, Comonotone) else Perturbed(base, self.alpha)
+
+    def _transposed(self) -> Copula:
+        return Perturbed(self.base._transposed(), self.alpha)
+
+    def _perturb(self, u: Prob, v: Prob, cdf: Array) -> Array:
+        return cdf + self.alpha * (u.p - cdf) * (v.p - cdf)
+
+    def _cdf(self, u: Prob, v: Prob) -> Array:
+        return self._perturb(u, v, recall(type(self.base)._cdf, self.base, u, v))
+
+    def _cdf_in_tails(self, u: Prob, v: Prob) -> Array:
+        return self._perturb(u, v, self.base._cdf_in_tails(u, v))
+
+    def _h1(self, u: Prob, v: Prob) -> Array:
+        return self._perturb_h1(u, v, self.base._cdf(u, v), self.base._h1(u, v))
+
+    def _edge_h1(self, u: Prob, v: Prob) -> Array:
+        return self._perturb_h1(u, v, np.minimum(u.p, v.p), self.base._edge_h1(u, v))
+
+    def _perturb_h1(self, u: Prob, v: Prob, cdf: Array, h: Array) -> Array:
+        return h + self.alpha * ((1 - h) * (v.p - cdf) - h * (u.p - cdf))
+
+    def _logpdf(self, u: Prob, v: Prob) -> Array:
+        base, full = recall(_densities, self.base, u, v)
+        pdf = (1 - self.alpha) * base + self.alpha * full
+        logpdf = np.log(pdf)
+        doubtful = (pdf < 1e-4 * (1 + 1e-2 * base)) | (pdf == np.inf)
+        if doubtful.any():
+            logpdf[doubtful] = self._small_logpdf(u[doubtful], v[doubtful])
+        return logpdf
+
+    def _small_logpdf(self, u: Prob, v: Prob) -> Array:
+        """The same density as a sum of positive terms, each to full relative accuracy."""
+        base, survival = self.base, Reflected(self.base, "both")
+        log_base = base._logpdf(u, v)
+        terms = [log_base + np.log1p(-self.alpha)]
+        for copula, x, y in (base, u, v), (survival, ~u, ~v):
+            log_cdf = _integrals.log_cdf(copula, x, y, deep=self.alpha > 1 - 1e-6)
+            log_h1 = _integrals.log_h1(copula, x, y)
+            log_h2 = _integrals.log_h1(copula._transposed(), y, x)
+            terms.append(math.log(self.alpha) + np.logaddexp(log_base + log_cdf, log_h1 + log_h2))
+        return special.logsumexp(terms, axis=0)
+
+    def _edge_logpdf(self, u: Prob, v: Prob) -> Array:
+        log_base = self.base._edge_logpdf(u, v)
+        h1, h2 = self.base._conditional(u.p, v.p), self.base._transposed()._conditional(v.p, u.p)
+        kept = np.exp(log_base) * (1 - self.alpha * np.abs(u.p - v.p))
+        logpdf = np.log(kept + self.alpha * (h1 * h2 + (1 - h1) * (1 - h2)))
+        unknown = np.isnan(logpdf)
+        if unknown.any():
+            logpdf[unknown] = edge_limit(self._logpdf, u[unknown], v[unknown])
+        return logpdf
+
+    def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        first, second = np.array(self.base._sample(n, rng)), np.array(self.base._sample(n, rng))
+        coin = rng.random(n)
+        extreme = np.where(coin < self.alpha / 2, np.minimum(first, second), np.maximum(first, second))
+        u, v = np.where(coin < self.alpha, extreme, first)
+        return u, v
+
+    def _ridges(self, u: Prob) -> list[Prob]:
+        return self.base._ridges(u)
+
+    def _tail(self, x: Array, y: Array, corner: Corner) -> Array:
+        kept = 1 if corner in ("lower", "upper") else 1 - self.alpha
+        return kept * self.base._tail(x, y, corner)
+
+
+def _densities(base: Copula, u: Prob, v: Prob) -> tuple[Array, Array]:
+    """The densities at alpha = 0 and alpha = 1, between which the density is linear in alpha."""
+    pdf, h1, h2 = base._pdf(u, v), base._h1(u, v), base._h2(u, v)
+    concordant = u.q - v.p + 2 * base._cdf(u, v)
+    return pdf, pdf * concordant + h1 * h2 + (1 - h1) * (1 - h2)

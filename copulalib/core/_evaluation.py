@@ -1,0 +1,79 @@
+"""From the arguments that users pass to the flat, interior arrays that kernels expect."""
+
+from collections.abc import Callable
+from numbers import Integral
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from copulalib.core._logs import Array, ieee
+from copulalib.core._prob import Prob, from_logit
+from copulalib.core._quadrature import DEEPEST
+
+Kernel = Callable[[Prob, Prob], Array]
+Seed = int | np.random.Generator | np.random.SeedSequence | None
+
+#: Points per block: the temporary arrays of a kernel then stay in the processor's cache.
+BLOCK = 8192
+
+
+def probabilities(values: ArrayLike, name: str) -> Array:
+    """`values` as floats, refusing any outside [0, 1]."""
+    array = np.asarray(values, dtype=float)
+    outside = (array < 0) | (array > 1)
+    if outside.any():
+        raise ValueError(
+            f"{name} must lie in [0, 1], but holds {float(array[outside][0])!r}. A copula takes "
+            "probabilities: pass data through pseudo_obs or their distribution function first."
+        )
+    return array
+
+
+def count(value: object, name: str, least: int = 0) -> int:
+    """`value` as a whole number of at least `least`."""
+    if not isinstance(value, Integral) or isinstance(value, bool):
+        raise TypeError(f"{name} must be a whole number, not {value!r}.")
+    if int(value) < least:
+        raise ValueError(f"{name} must be at least {least}, not {value!r}.")
+    return int(value)
+
+
+def evaluate(inside: Kernel, on_edge: Kernel, first: Array, second: Array) -> Array:
+    """Broadcast like a ufunc, sending each point to the kernel for its place. NaN stays NaN."""
+    first, second = np.broadcast_arrays(first, second)
+    x, y = first.ravel(), second.ravel()
+    result = np.full(x.size, np.nan)
+    with ieee():
+        for start in range(0, x.size, BLOCK):
+            block = slice(start, start + BLOCK)
+            a, b, out = np.ascontiguousarray(x[block]), np.ascontiguousarray(y[block]), result[block]
+            interior = (a > 0) & (a < 1) & (b > 0) & (b < 1)
+            if interior.all():
+                out[:] = inside(Prob(a), Prob(b))
+                continue
+            for kernel, where in (inside, interior), (on_edge, ~interior & ~np.isnan(a + b)):
+                if where.any():
+                    out[where] = kernel(Prob(a[where]), Prob(b[where]))
+    return result.reshape(first.shape)[()]
+
+
+def edge_limit(
+    kernel: Kernel, u: Prob, v: Prob, extremes: tuple[float, float] | None = None
+) -> Array:
+    """The limit of `kernel` at points of the boundary; at a corner, along the diagonal.
+
+    Most formulas give it directly. Where they give inf - inf, look from 1e-152 and 1e-304 away: a
+    value that is still moving there is on its way to one of the `extremes`, if those are given.
+    """
+    result = np.array(kernel(u, v))
+    unknown = np.isnan(result)
+    if unknown.any():
+        logits = u[unknown].logit, v[unknown].logit
+        near, nearer = (
+            kernel(*(from_logit(np.nan_to_num(x, posinf=depth, neginf=-depth)) for x in logits))
+            for depth in (DEEPEST / 2, DEEPEST)
+        )
+        if extremes is not None:
+            nearer = np.select([nearer < near - 1e-9, nearer > near + 1e-9], extremes, nearer)
+        result[unknown] = nearer
+    return result

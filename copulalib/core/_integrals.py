@@ -1,0 +1,107 @@
+"""What any copula can get by quadrature when it has no closed form."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+import numpy as np
+from scipy import special
+
+from copulalib.core._logs import Array
+from copulalib.core._prob import Prob, from_logit
+from copulalib.core._quadrature import adaptive, increasing_root, piecewise
+
+if TYPE_CHECKING:
+    from copulalib.core._copula import Copula
+
+#: A cdf is right to about 1e-16 and an h-function to 1e-13: below these sizes, few digits are left.
+SMALL_CDF, SMALL_H = 1e-6, 1e-3
+
+
+def over_square(copula: Copula, integrand: Callable[[Prob, Prob], Array]) -> float:
+    """Integrate over the unit square, cutting it along the ridges of `copula`."""
+    u, u_weights = piecewise(np.array([0, 0.5, 1]), 12)
+    ridges = [ridge.p for ridge in copula._ridges(Prob(u))]
+    breaks = np.unique(np.stack([0 * u, *ridges, 0 * u + 1]), axis=0)
+    v, v_weights = piecewise(np.sort(breaks.T), 12)
+    inside = (v > 0) & (v < 1) & (v_weights > 0)
+    u_of_node = Prob(np.broadcast_to(u[:, None], v.shape)[inside])
+    return float(integrand(u_of_node, Prob(v[inside])) @ (u_weights[:, None] * v_weights)[inside])
+
+
+def kendall_function(copula: Copula, w: Array) -> Array:
+    """K(w) = w + the integral over u > w of dC/du along the level curve C(u, v) = w."""
+
+    def along_level_curve(y: Array, index: np.ndarray) -> Array:
+        level, share = w[index], special.expit(y)
+        u = Prob(level + (1 - level) * share)
+        logit_v = increasing_root(
+            lambda logit, i: copula._cdf(u[i], from_logit(logit)) - level[i], y.size
+        )
+        # Where rounding puts the curve on the top edge, all of V lies below it.
+        slope = np.where(np.isfinite(logit_v), copula._h1(u, from_logit(logit_v)), 1.0)
+        return np.nan_to_num(slope) * (1 - level) * share * (1 - share)
+
+    breaks = np.array([-24.0, -12, -6, -3, 0, 3, 6, 12, 24])
+    return np.minimum(w + adaptive(along_level_curve, w.size, breaks, 1e-10), 1)
+
+
+def _log_integral(
+    log_integrand: Callable[[Prob, Prob], Array], upper: Prob, other: Prob
+) -> Array:
+    """Logarithm of the integral of exp(log_integrand(s, other)) over s from 0 to `upper`."""
+    end, diagonal = upper.logit, np.abs(other.logit)
+    result = np.empty_like(end)
+    for start in range(0, end.size, 256):
+        rows = np.arange(start, min(start + 256, end.size))
+        top = end[rows, None]
+        # The integrand turns sharply only where s crosses a diagonal.
+        turns = np.minimum(diagonal[rows, None] * [-1, 0, 1], top)
+        logit, weights = piecewise(np.hstack([turns[:, :1] - 45, turns, top]), 20)
+        used = weights > 0
+        s, terms = from_logit(logit[used]), np.full(logit.shape, -np.inf)
+        values = log_integrand(s, other[rows[np.nonzero(used)[0]]])
+        terms[used] = np.nan_to_num(values, nan=-np.inf, neginf=-np.inf) + s.log_p + s.log_q
+        result[rows] = special.logsumexp(terms + np.log(weights), axis=1)
+    return result
+
+
+def log_h1(copula: Copula, u: Prob, v: Prob) -> Array:
+    """log dC/du to full relative accuracy: where it is small, integrate the density."""
+    h = copula._h1(u, v)
+    result, small = np.log(h), h < SMALL_H
+    if small.any():
+        result[small] = _log_integral(lambda s, x: copula._logpdf(x, s), v[small], u[small])
+    return result
+
+
+def log_cdf(copula: Copula, u: Prob, v: Prob, *, deep: bool = True) -> Array:
+    """log C to full relative accuracy: where it is small, integrate along the shorter side.
+
+    Without `deep`, the plain h-function is integrated. That is far quicker, and leaves an error of
+    about 1e-15 times the shorter side.
+    """
+
+    def integrate(copula: Copula, short: Prob, long: Prob) -> Array:
+        if deep:
+            return _log_integral(lambda s, y: log_h1(copula, s, y), short, long)
+        return _log_integral(lambda s, y: np.log(copula._h1(s, y)), short, long)
+
+    cdf = copula._cdf(u, v)
+    result, small = np.log(np.maximum(cdf, 0)), cdf < SMALL_CDF
+    along_u, along_v = small & (u.p <= v.p), small & (u.p > v.p)
+    result[along_u] = integrate(copula, u[along_u], v[along_u])
+    result[along_v] = integrate(copula._transposed(), v[along_v], u[along_v])
+    return result
+
+
+def cdf_in_tails(copula: Copula, u: Prob, v: Prob) -> Array:
+    """Mend a cdf whose error is 1e-16 whatever its size, so that C(t, t) / t stays exact."""
+    cdf = np.array(copula._cdf(u, v))
+    narrow = np.minimum(u.p, v.p) < SMALL_CDF
+    if narrow.any() and not copula._singular():
+        integral = np.exp(log_cdf(copula, u[narrow], v[narrow], deep=False))
+        # Quadrature is blind to a kink, so it may only settle the digits that were in doubt.
+        cdf[narrow] = np.clip(integral, cdf[narrow] - 1e-14, cdf[narrow] + 1e-14)
+    return cdf

@@ -1,0 +1,35 @@
+"""A short memory for a search that moves one parameter at a time.
+
+Changing one component of a mixture leaves the densities of the others as they were. Inside
+``with remembering():`` they are looked up instead of computed again.
+"""
+
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import lru_cache
+from typing import Any, TypeVar
+
+_Result = TypeVar("_Result")
+
+
+def _call(function: Callable[..., Any], *arguments: Hashable) -> Any:
+    return function(*arguments)
+
+
+_caller: ContextVar[Callable[..., Any]] = ContextVar("caller", default=_call)
+
+
+def recall(function: Callable[..., _Result], *arguments: Hashable) -> _Result:
+    """Call `function`, or reuse its recent answer. The caller must not change the result."""
+    return _caller.get()(function, *arguments)
+
+
+@contextmanager
+def remembering(size: int = 32) -> Iterator[None]:
+    """Keep the last `size` answers of `recall` until the block ends."""
+    token = _caller.set(lru_cache(maxsize=size)(_call))
+    try:
+        yield
+    finally:
+        _caller.reset(token)

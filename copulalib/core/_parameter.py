@@ -1,0 +1,82 @@
+"""The description of a parameter: its valid range, and where a fit should look for it."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Real
+from typing import NamedTuple
+
+Interval = tuple[float, float]
+
+
+class Scale(NamedTuple):
+    """An increasing change of variable in which a likelihood is roughly quadratic."""
+
+    forward: Callable[[float], float]
+    back: Callable[[float], float]
+
+
+LINEAR = Scale(float, float)
+#: Linear near 0 and logarithmic far from it.
+STRENGTH = Scale(math.asinh, math.sinh)
+CORRELATION = Scale(math.atanh, math.tanh)
+#: Linear in 1 / df, so that the normal limit lies at a finite distance.
+DEGREES = Scale(lambda df: -math.asinh(4 / df), lambda z: -4 / math.sinh(z))
+
+
+@dataclass(frozen=True)
+class Parameter:
+    """One parameter of a copula.
+
+    Attributes
+    ----------
+    valid, ends
+        The range of values that give a copula, with its brackets, such as ``"[)"``.
+    starts
+        Values from weak to strong dependence, in increasing order, at which a fit may begin.
+    search
+        The finite range that a fit explores, if it differs from `valid`.
+    in_mixture
+        The narrower range for a component of a mixture, whose likelihood otherwise grows without
+        bound as the component collapses on to a few points of a diagonal.
+    simplex
+        Weights with the same label here sum to at most 1.
+    """
+
+    name: str
+    valid: Interval
+    ends: str
+    starts: tuple[float, ...]
+    search: Interval | None = None
+    in_mixture: Interval | None = None
+    scale: Scale = STRENGTH
+    simplex: str | None = None
+
+    def admits(self, value: float) -> bool:
+        low, high = self.valid
+        above = value >= low if self.ends[0] == "[" else value > low
+        return above and (value <= high if self.ends[1] == "]" else value < high)
+
+    def check(self, value: object, owner: str) -> float:
+        """Return `value` as a float, or say why `owner` cannot take it."""
+        if type(value) is not float:
+            if not isinstance(value, Real) and getattr(value, "shape", None) != ():
+                raise TypeError(f"{owner} needs one real number as {self.name}, not {value!r}.")
+            value = float(value)  # type: ignore[arg-type]
+        if not self.admits(value):
+            low, high = self.valid
+            raise ValueError(
+                f"{owner} needs {self.name} in {self.ends[0]}{low:g}, {high:g}{self.ends[1]}, "
+                f"not {value!r}."
+            )
+        return value
+
+
+def at_least(name: str, low: float, starts: tuple[float, ...]) -> Parameter:
+    """A parameter on [low, inf) whose growth strengthens the dependence."""
+    return Parameter(name, (low, math.inf), "[)", starts, (low, 1e4), (low, 50.0))
+
+
+def fraction(name: str, simplex: str | None = None) -> Parameter:
+    """A parameter on [0, 1]."""
+    return Parameter(name, (0.0, 1.0), "[]", (0.1, 0.5, 0.9), scale=LINEAR, simplex=simplex)

@@ -1,0 +1,125 @@
+"""Probabilities that keep all their digits near 1 as well as near 0.
+
+A double cannot tell 1 - 1e-20 from 1. A `Prob` therefore holds p and q = 1 - p separately, and
+``~prob`` swaps them. Reflecting a copula then loses nothing, so all four corners of the unit square
+are as exact as the origin. Logarithms are cached, so a fit pays for them once.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+from scipy import special
+
+from copulalib.core._logs import Array, Mask, log1mexp
+
+
+class Prob:
+    """An array of probabilities, given as plain numbers."""
+
+    def __init__(self, p: Array) -> None:
+        self.p = p
+
+    @cached_property
+    def q(self) -> Array:
+        return 1 - self.p
+
+    @cached_property
+    def log_p(self) -> Array:
+        return np.log(self.p)
+
+    @cached_property
+    def log_q(self) -> Array:
+        return np.log1p(-self.p)
+
+    @cached_property
+    def loglog_p(self) -> Array:
+        """log(-log p)."""
+        return np.log(-self.log_p)
+
+    @cached_property
+    def loglog_q(self) -> Array:
+        """log(-log q)."""
+        return np.log(-self.log_q)
+
+    @cached_property
+    def normal(self) -> Array:
+        """The standard normal quantile."""
+        return special.ndtri(self.p)
+
+    @property
+    def logit(self) -> Array:
+        return self.log_p - self.log_q
+
+    def __getitem__(self, index: Mask | slice | np.ndarray) -> Prob:
+        return Prob(self.p[index])
+
+    def __invert__(self) -> Prob:
+        return _Complement(self)
+
+    def __pow__(self, exponent: float) -> Prob:
+        return self if exponent == 1 else LogProb(exponent * self.log_p)
+
+
+class LogProb(Prob):
+    """An array of probabilities, given by their logarithms."""
+
+    def __init__(self, log_p: Array) -> None:
+        self.log_p = log_p
+
+    @cached_property
+    def p(self) -> Array:  # type: ignore[override]
+        return np.exp(self.log_p)
+
+    @cached_property
+    def q(self) -> Array:
+        return 0.0 - np.expm1(self.log_p)
+
+    @cached_property
+    def log_q(self) -> Array:
+        return log1mexp(self.log_p)
+
+    @cached_property
+    def normal(self) -> Array:
+        return special.ndtri_exp(self.log_p)
+
+    def __getitem__(self, index: Mask | slice | np.ndarray) -> Prob:
+        return LogProb(self.log_p[index])
+
+
+class _Complement(Prob):
+    """A view of 1 - p that shares the caches of p."""
+
+    def __init__(self, original: Prob) -> None:
+        self._original = original
+
+    p = property(lambda self: self._original.q)  # type: ignore[assignment]
+    q = property(lambda self: self._original.p)  # type: ignore[assignment]
+    log_p = property(lambda self: self._original.log_q)  # type: ignore[assignment]
+    log_q = property(lambda self: self._original.log_p)  # type: ignore[assignment]
+    loglog_p = property(lambda self: self._original.loglog_q)  # type: ignore[assignment]
+    loglog_q = property(lambda self: self._original.loglog_p)  # type: ignore[assignment]
+    normal = property(lambda self: -self._original.normal)  # type: ignore[assignment]
+
+    def __getitem__(self, index: Mask | slice | np.ndarray) -> Prob:
+        return ~self._original[index]
+
+    def __invert__(self) -> Prob:
+        return self._original
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Complement) and other._original is self._original
+
+    def __hash__(self) -> int:
+        return ~hash(self._original)
+
+
+def from_logit(logit: Array) -> Prob:
+    """The probabilities with the given log-odds."""
+    return LogProb(special.log_expit(logit))
+
+
+def from_tail(tail: Array, upper: Mask) -> Prob:
+    """The probabilities equal to `tail`, or to 1 - `tail` where `upper` holds."""
+    return LogProb(np.where(upper, np.log1p(-tail), np.log(tail)))

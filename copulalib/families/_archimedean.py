@@ -1,0 +1,69 @@
+"""What follows from a generator phi, for which C(u, v) = phi^-1(phi(u) + phi(v))."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from copulalib.core._copula import Copula, Corner
+from copulalib.core._evaluation import probabilities
+from copulalib.core._logs import Array, ieee, log_norm
+from copulalib.core._prob import Prob
+from copulalib.core._quadrature import piecewise
+
+
+class Archimedean(Copula):
+    """A family gives its generator, slope and inverse, on the log scale, and its log-density."""
+
+    def generator(self, t: ArrayLike) -> Array:
+        """The generator phi(t), which falls to 0 at t = 1. Only its shape matters, not its scale."""
+        with ieee():
+            return np.exp(self._generating()._log_generator(Prob(probabilities(t, "t"))))[()]
+
+    def inverse_generator(self, s: ArrayLike) -> Array:
+        """The inverse of the generator for s >= 0, continued as 0 beyond phi(0)."""
+        s = np.asarray(s, dtype=float)
+        if np.any(s < 0):
+            raise ValueError("s must be at least 0, as every value of a generator is.")
+        with ieee():
+            return self._generating()._inverse(np.log(s)).p[()]
+
+    def _generating(self) -> "Archimedean":
+        reduced = self._reduced()
+        return reduced if isinstance(reduced, Archimedean) else self
+
+    def _log_generator(self, t: Prob) -> Array:
+        raise NotImplementedError
+
+    def _log_slope(self, t: Prob) -> Array:
+        """log(-phi'(t))."""
+        raise NotImplementedError
+
+    def _inverse(self, log_s: Array) -> Prob:
+        raise NotImplementedError
+
+    def _tail_indices(self) -> tuple[float, float]:
+        """The powers (a, b) with phi(t) ~ t^-a near 0 and phi(t) ~ (1 - t)^b near 1."""
+        return 0.0, 1.0
+
+    def _joint(self, u: Prob, v: Prob) -> Prob:
+        return self._inverse(log_norm(self._log_generator(u), self._log_generator(v), 1))
+
+    def _cdf(self, u: Prob, v: Prob) -> Array:
+        return self._joint(u, v).p
+
+    def _h1(self, u: Prob, v: Prob) -> Array:
+        return np.exp(np.minimum(self._log_slope(u) - self._log_slope(self._joint(u, v)), 0))
+
+    def _kendall(self, w: Prob) -> Array:
+        return w.p + np.exp(self._log_generator(w) - self._log_slope(w))
+
+    def _tau(self) -> float:
+        w, weights = piecewise(np.array([0.0, 1.0]), 16)
+        return 1 - 4 * float((self._kendall(Prob(w)) - w) @ weights)
+
+    def _tail(self, x: Array, y: Array, corner: Corner) -> Array:
+        lower, upper = self._tail_indices()
+        if corner == "lower" and lower > 0:
+            return np.exp(-log_norm(-np.log(x), -np.log(y), lower))
+        if corner == "upper" and upper > 1:
+            return x + y - np.exp(log_norm(np.log(x), np.log(y), upper))
+        return np.zeros_like(x)

@@ -1,0 +1,90 @@
+"""The BB1 family, and Nelsen's family 12 within it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from copulalib.core._copula import Copula
+from copulalib.core._logs import Array, log_norm, logexpm1, softplus
+from copulalib.core._parameter import at_least
+from copulalib.core._prob import LogProb, Prob
+from copulalib.families._archimedean import Archimedean
+from copulalib.families._bounds import VANISHING
+from copulalib.families._clayton import Clayton
+from copulalib.families._frailty import gumbel_exponentials, log_gamma
+from copulalib.families._gumbel import Gumbel
+
+
+@dataclass(frozen=True)
+class BB1(Archimedean):
+    """The Archimedean copula with generator (t^-theta - 1)^delta, for theta >= 0 and delta >= 1.
+
+    The tail coefficients are 2^(-1/(theta delta)) below and 2 - 2^(1/delta) above. It is
+    ``Clayton(theta)`` at delta = 1 and ``Gumbel(delta)`` at theta = 0.
+
+    Examples
+    --------
+    >>> BB1(2, 2).kendall_tau()
+    0.75
+    """
+
+    theta: float = 0.5
+    delta: float = 1.5
+
+    _domain = (at_least("theta", 0.0, (0.15, 0.6, 2.5)), at_least("delta", 1.0, (1.1, 1.6, 3.5)))
+
+    def _reduced(self) -> Copula:
+        if self.theta < VANISHING:
+            return Gumbel(self.delta)._reduced()
+        return Clayton(self.theta) if self.delta == 1 else self
+
+    def _log_generator(self, t: Prob) -> Array:
+        return self.delta * logexpm1(-self.theta * t.log_p)
+
+    def _log_slope(self, t: Prob) -> Array:
+        power = (self.delta - 1) * logexpm1(-self.theta * t.log_p)
+        return math.log(self.theta * self.delta) + power - (self.theta + 1) * t.log_p
+
+    def _inverse(self, log_s: Array) -> Prob:
+        return LogProb(-softplus(log_s / self.delta) / self.theta)
+
+    def _logpdf(self, u: Prob, v: Prob) -> Array:
+        theta, delta = self.theta, self.delta
+        log_x, log_y = logexpm1(-theta * u.log_p), logexpm1(-theta * v.log_p)
+        log_s = log_norm(log_x, log_y, delta)
+        log_1ps = softplus(log_s)
+        powers = (delta - 1) * (log_x + log_y - 2 * log_s) - (theta + 1) * (u.log_p + v.log_p)
+        bend = np.log(theta * (delta - 1) + (theta + 1) * np.exp(log_s - log_1ps))
+        return powers - log_s - (1 / theta + 1) * log_1ps + bend
+
+    def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        log_s = np.log(gumbel_exponentials(self.delta, n, rng)) - log_gamma(1 / self.theta, n, rng)
+        u, v = Clayton(self.theta)._inverse(log_s).p
+        return u, v
+
+    def _tau(self) -> float:
+        return 1 - 2 / (self.delta * (self.theta + 2))
+
+    def _tail_indices(self) -> tuple[float, float]:
+        return self.theta * self.delta, self.delta
+
+
+@dataclass(frozen=True)
+class Nelsen12(Archimedean):
+    """The Archimedean copula with generator (1/t - 1)^theta, for theta >= 1: ``BB1(1, theta)``.
+
+    Its tail coefficients are those of `Cot`, but Kendall's tau starts at 1/3.
+
+    Examples
+    --------
+    >>> round(Nelsen12(1).kendall_tau(), 4)
+    0.3333
+    """
+
+    theta: float = 1.5
+
+    _domain = (at_least("theta", 1.0, starts=(1.03, 1.3, 1.8, 3, 7)),)
+
+    def _reduced(self) -> Copula:
+        return BB1(1.0, self.theta)._reduced()

@@ -1,0 +1,67 @@
+"""The BB6 family."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from copulalib.core._copula import Copula
+from copulalib.core._logs import Array, log_norm, log_of_1mexp
+from copulalib.core._parameter import at_least
+from copulalib.core._prob import Prob
+from copulalib.families._archimedean import Archimedean
+from copulalib.families._frailty import gumbel_exponentials, log_sibuya
+from copulalib.families._gumbel import Gumbel
+from copulalib.families._joe import Joe
+
+
+@dataclass(frozen=True)
+class BB6(Archimedean):
+    """The generator of ``Joe(theta)`` to the power delta, for theta >= 1 and delta >= 1.
+
+    Only the upper tail is dependent, with coefficient 2 - 2^(1/(theta delta)). It is
+    ``Gumbel(delta)`` at theta = 1.
+
+    Examples
+    --------
+    >>> round(BB6(2, 1.5).tail_dependence().upper, 4)
+    0.7401
+    """
+
+    theta: float = 1.5
+    delta: float = 1.5
+
+    _domain = (at_least("theta", 1.0, (1.1, 1.6, 3.5)), at_least("delta", 1.0, (1.1, 1.6, 3.5)))
+
+    def _reduced(self) -> Copula:
+        if self.theta == 1:
+            return Gumbel(self.delta)._reduced()
+        return Joe(self.theta) if self.delta == 1 else self
+
+    def _log_generator(self, t: Prob) -> Array:
+        return self.delta * Joe(self.theta)._log_generator(t)
+
+    def _log_slope(self, t: Prob) -> Array:
+        joe = Joe(self.theta)
+        return math.log(self.delta) + (self.delta - 1) * joe._log_generator(t) + joe._log_slope(t)
+
+    def _inverse(self, log_s: Array) -> Prob:
+        return Joe(self.theta)._inverse(log_s / self.delta)
+
+    def _logpdf(self, u: Prob, v: Prob) -> Array:
+        theta, delta, joe = self.theta, self.delta, Joe(self.theta)
+        log_x, log_y = joe._log_generator(u), joe._log_generator(v)
+        log_s = log_norm(log_x, log_y, delta)
+        s, log_w = np.exp(log_s), log_of_1mexp(log_s)
+        slopes = joe._log_slope(u) + joe._log_slope(v) - math.log(theta) - s
+        powers = (delta - 1) * (log_x + log_y - 2 * log_s) + (1 / theta - 2) * log_w
+        bend = np.exp(log_w) + (1 - 1 / theta) * np.exp(-s) + (delta - 1) * np.exp(log_w - log_s)
+        return slopes + powers + np.log(bend)
+
+    def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        log_s = np.log(gumbel_exponentials(self.delta, n, rng)) - log_sibuya(1 / self.theta, n, rng)
+        u, v = Joe(self.theta)._inverse(log_s).p
+        return u, v
+
+    def _tail_indices(self) -> tuple[float, float]:
+        return 0.0, self.theta * self.delta

@@ -1,0 +1,88 @@
+"""The Clayton family."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from copulalib.core._copula import Copula
+from copulalib.core._logs import Array, logexpm1, softplus
+from copulalib.core._parameter import Parameter
+from copulalib.core._prob import LogProb, Prob
+from copulalib.families._archimedean import Archimedean
+from copulalib.families._bounds import VANISHING, Countermonotone, Independence
+
+
+def clayton_exponent(x: Array, y: Array, theta: float) -> Array:
+    """-log C at u = exp(-x), v = exp(-y); infinite where a negative theta makes C zero."""
+    large, small = np.maximum(x, y), np.minimum(x, y)
+    extra = np.exp(theta * (small - large)) * -np.expm1(-theta * small)
+    return large + np.log1p(np.maximum(extra, -1) if theta < 0 else extra) / theta
+
+
+@dataclass(frozen=True)
+class Clayton(Archimedean):
+    """C(u, v) = max(u^-theta + v^-theta - 1, 0)^(-1/theta), for theta >= -1.
+
+    For theta > 0 the lower tail coefficient is 2^(-1/theta). Zero is independence. A negative theta
+    leaves a region near the origin empty, and -1 is the lower Frechet bound.
+
+    Examples
+    --------
+    >>> round(Clayton(2).tail_dependence().lower, 4)
+    0.7071
+    """
+
+    theta: float = 1.0
+
+    _domain = (
+        Parameter(
+            "theta",
+            (-1, math.inf),
+            "[)",
+            starts=(0.05, 0.25, 0.6, 1.5, 4, 12),
+            search=(-0.999, 1e4),
+            in_mixture=(0, 100),
+        ),
+    )
+
+    def _reduced(self) -> Copula:
+        if abs(self.theta) < VANISHING:
+            return Independence()
+        return Countermonotone() if self.theta == -1 else self
+
+    def _log_generator(self, t: Prob) -> Array:
+        power = -self.theta * t.log_p
+        return logexpm1(power) if self.theta > 0 else np.log(-np.expm1(power))
+
+    def _log_slope(self, t: Prob) -> Array:
+        return math.log(abs(self.theta)) - (self.theta + 1) * t.log_p
+
+    def _inverse(self, log_s: Array) -> Prob:
+        if self.theta > 0:
+            return LogProb(-softplus(log_s) / self.theta)
+        return LogProb(-np.log1p(-np.minimum(np.exp(log_s), 1)) / self.theta)
+
+    def _joint(self, u: Prob, v: Prob) -> Prob:
+        return LogProb(-clayton_exponent(-u.log_p, -v.log_p, self.theta))
+
+    def _logpdf(self, u: Prob, v: Prob) -> Array:
+        theta, log_c = self.theta, self._joint(u, v).log_p
+        logpdf = math.log1p(theta) + (1 + 2 * theta) * log_c - (1 + theta) * (u.log_p + v.log_p)
+        return np.where(log_c == -np.inf, -np.inf, logpdf) if theta < 0 else logpdf
+
+    def _hinv1(self, u: Prob, p: Prob) -> Prob:
+        theta = self.theta
+        power = -theta / (1 + theta) * p.log_p
+        if theta > 0:
+            return self._inverse(logexpm1(power) - theta * u.log_p)
+        return self._inverse(np.log(-np.expm1(power)) - theta * u.log_p)
+
+    def _ridges(self, u: Prob) -> list[Prob]:
+        return [u, ~u] if self.theta > 0 else [~u, (~(u**-self.theta)) ** (-1 / self.theta)]
+
+    def _tau(self) -> float:
+        return self.theta / (self.theta + 2)
+
+    def _tail_indices(self) -> tuple[float, float]:
+        return self.theta, 1.0

@@ -1,0 +1,105 @@
+"""The Galambos family, and BB5, which extends it."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from copulalib.core._copula import Copula, Corner
+from copulalib.core._logs import Array, log_norm, log_of_1mexp, log_of_log1p, softplus
+from copulalib.core._parameter import at_least
+from copulalib.core._prob import Prob
+from copulalib.core._quadrature import piecewise
+from copulalib.families._extreme_value import ExtremeValue
+from copulalib.families._gumbel import Gumbel
+
+
+@dataclass(frozen=True)
+class BB5(ExtremeValue):
+    """C = exp(-m^(1/theta)), where m = X + Y - (X^-delta + Y^-delta)^(-1/delta).
+
+    Here X = (-log u)^theta and Y = (-log v)^theta, with theta >= 1 and delta >= 0. Only the upper
+    tail is dependent. It is ``Galambos(delta)`` at theta = 1 and ``Gumbel(theta)`` at delta = 0.
+
+    Examples
+    --------
+    >>> round(BB5(2, 1.5).tail_dependence().upper, 4)
+    0.8295
+    """
+
+    theta: float = 1.5
+    delta: float = 0.8
+
+    _domain = (at_least("theta", 1.0, (1.05, 1.5, 3)), at_least("delta", 0.0, (0.3, 0.8, 2.5)))
+
+    def _reduced(self) -> Copula:
+        # The term in delta is at most 2^(-1/delta), which underflows below this.
+        return Gumbel(self.theta)._reduced() if self.delta < 1e-4 else self
+
+    def _log_exponent(self, log_x: Array, log_y: Array) -> Array:
+        """log(-log C), given log(-log u) and log(-log v)."""
+        larger, gap = np.maximum(log_x, log_y), self.theta * np.abs(log_x - log_y)
+        overlap = -softplus(-self.delta * gap) / self.delta
+        return larger + np.log1p(-np.exp(-gap) * np.expm1(overlap)) / self.theta
+
+    def _log_partial(self, log_x: Array, log_y: Array) -> Array:
+        """log dm/dX."""
+        log_share = log_of_log1p(self.theta * self.delta * (log_x - log_y))
+        return log_of_1mexp(math.log1p(1 / self.delta) + log_share)
+
+    def _cdf(self, u: Prob, v: Prob) -> Array:
+        return np.exp(-np.exp(self._log_exponent(u.loglog_p, v.loglog_p)))
+
+    def _h1(self, u: Prob, v: Prob) -> Array:
+        log_x, log_y = u.loglog_p, v.loglog_p
+        log_a = self._log_exponent(log_x, log_y)
+        slope = (self.theta - 1) * (log_x - log_a) + self._log_partial(log_x, log_y)
+        return np.exp(np.minimum(slope - np.exp(log_a) - u.log_p, 0))
+
+    def _logpdf(self, u: Prob, v: Prob) -> Array:
+        theta, delta, log_x, log_y = self.theta, self.delta, u.loglog_p, v.loglog_p
+        log_a = self._log_exponent(log_x, log_y)
+        a, log_g = np.exp(log_a), -log_norm(-theta * log_x, -theta * log_y, delta)
+        product = self._log_partial(log_x, log_y) + self._log_partial(log_y, log_x)
+        mixed = (1 + delta) * (2 * log_g - theta * (log_x + log_y)) - log_g + (theta - 1) * log_a
+        bracket = np.logaddexp(
+            product + np.log1p((theta - 1) / a), mixed + math.log(theta * (1 + delta))
+        )
+        return bracket + (theta - 1) * (log_x + log_y - 2 * log_a) - a - u.log_p - v.log_p
+
+    def _tau(self) -> float:
+        # 1 - tau is the integral over t of the two partial derivatives of -log C, over A(t)^2.
+        t, weights = piecewise(np.array([0.0, 0.5]), 32)
+        log_x, log_y = np.log(t), np.log1p(-t)
+        log_a = self._log_exponent(log_x, log_y)
+        partials = self._log_partial(log_x, log_y) + self._log_partial(log_y, log_x)
+        powers = (self.theta - 1) * (log_x + log_y) - 2 * self.theta * log_a
+        return 1 - 2 * float(np.exp(partials + powers) @ weights)
+
+    def _kendall(self, w: Prob) -> Array:
+        return w.p * (1 - (1 - self._tau()) * w.log_p)
+
+    def _tail(self, x: Array, y: Array, corner: Corner) -> Array:
+        if corner != "upper":
+            return np.zeros_like(x)
+        return np.maximum(x + y - np.exp(self._log_exponent(np.log(x), np.log(y))), 0)
+
+
+@dataclass(frozen=True)
+class Galambos(ExtremeValue):
+    """C(u, v) = uv exp((x^-theta + y^-theta)^(-1/theta)) with x = -log u, y = -log v; theta >= 0.
+
+    The upper tail coefficient is 2^(-1/theta), and theta = 0 is independence.
+
+    Examples
+    --------
+    >>> print(Galambos(1).pickands(0.5).round(6))
+    0.75
+    """
+
+    theta: float = 0.8
+
+    _domain = (at_least("theta", 0.0, starts=(0.12, 0.2, 0.35, 0.6, 1.1, 2.3, 6)),)
+
+    def _reduced(self) -> Copula:
+        return BB5(1.0, self.theta)._reduced()

@@ -1,0 +1,62 @@
+"""The Gumbel family."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from copulalib.core._copula import Copula
+from copulalib.core._logs import Array, log_norm
+from copulalib.core._parameter import at_least
+from copulalib.core._prob import LogProb, Prob
+from copulalib.families._archimedean import Archimedean
+from copulalib.families._bounds import Independence
+from copulalib.families._extreme_value import ExtremeValue
+from copulalib.families._frailty import gumbel_exponentials
+
+
+@dataclass(frozen=True)
+class Gumbel(Archimedean, ExtremeValue):
+    """C(u, v) = exp(-(x^theta + y^theta)^(1/theta)) with x = -log u, y = -log v, for theta >= 1.
+
+    The upper tail coefficient is 2 - 2^(1/theta), and theta = 1 is independence. These are the only
+    copulas that are both Archimedean and extreme-value.
+
+    Examples
+    --------
+    >>> Gumbel(2).kendall_tau()
+    0.5
+    """
+
+    theta: float = 1.5
+
+    _domain = (at_least("theta", 1.0, starts=(1.03, 1.12, 1.3, 1.8, 3, 7)),)
+
+    def _reduced(self) -> Copula:
+        return Independence() if self.theta == 1 else self
+
+    def _log_generator(self, t: Prob) -> Array:
+        return self.theta * t.loglog_p
+
+    def _log_slope(self, t: Prob) -> Array:
+        return math.log(self.theta) + (self.theta - 1) * t.loglog_p - t.log_p
+
+    def _inverse(self, log_s: Array) -> Prob:
+        return LogProb(-np.exp(log_s / self.theta))
+
+    def _logpdf(self, u: Prob, v: Prob) -> Array:
+        excess = self.theta - 1
+        log_a = log_norm(u.loglog_p, v.loglog_p, self.theta)
+        a = np.exp(log_a)
+        shape = excess * (u.loglog_p + v.loglog_p - 2 * log_a)
+        return shape + np.log(a + excess) - log_a - a - u.log_p - v.log_p
+
+    def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+        u, v = np.exp(-gumbel_exponentials(self.theta, n, rng))
+        return u, v
+
+    def _tau(self) -> float:
+        return 1 - 1 / self.theta
+
+    def _tail_indices(self) -> tuple[float, float]:
+        return 0.0, self.theta
