@@ -1,0 +1,56 @@
+"""The empirical copula."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from copulalib.core._evaluation import probabilities
+from copulalib.core._logs import Array
+from copulalib.empirical._data import Data, as_pairs
+from copulalib.empirical._ranks import Counts, rank_range
+
+
+def count_below(first: Counts, second: Counts, first_limit: Counts, second_limit: Counts) -> Counts:
+    """For each pair of limits, how many pairs of ranks are at most both. Takes O(n log n).
+
+    In the order of `first`, the candidates for a limit form a stretch at the start. Go through the
+    binary digits of `second` from the top, moving the zeros to the front each time. The candidates
+    that agree with the limit so far remain a stretch, and those that fall below it are counted.
+    """
+    values, limit = second[np.argsort(first)], second_limit + 1
+    end = np.cumsum(np.bincount(first, minlength=first.size + 1))[first_limit]
+    start, total = np.zeros_like(end), np.zeros_like(end)
+    zeros = np.zeros(values.size + 1, dtype=np.intp)
+    for digit in reversed(range((values.size + 1).bit_length())):
+        is_zero, limit_is_one = values & (1 << digit) == 0, limit & (1 << digit) != 0
+        np.cumsum(is_zero, out=zeros[1:])
+        before, through = zeros[start], zeros[end]
+        total += (through - before) * limit_is_one
+        start = np.where(limit_is_one, zeros[-1] + start - before, before)
+        end = np.where(limit_is_one, zeros[-1] + end - through, through)
+        values = np.concatenate([values.compress(is_zero), values.compress(~is_zero)])
+    return total
+
+
+def share_below(first: Counts, second: Counts, u: Array, v: Array) -> Array:
+    """The share of pairs whose ranks over n + 1 are at most (u, v)."""
+    n = first.size
+    steps = np.arange(1, n + 1) / (n + 1)
+    limits = (np.searchsorted(steps, x, side="right") for x in (u, v))
+    return count_below(first, second, *limits) / n
+
+
+def empirical_copula(data: Data, u: ArrayLike, v: ArrayLike) -> Array:
+    """C_n(u, v): the share of rows whose pseudo-observations are at most (u, v).
+
+    `data` is ranked here, and tied values take their highest rank, as in an empirical distribution
+    function. `u` and `v` broadcast.
+
+    Examples
+    --------
+    >>> empirical_copula([[1, 10], [2, 30], [3, 20], [4, 40]], [0.5, 0.7], [0.5, 0.7])
+    array([0.25, 0.75])
+    """
+    first, second = (rank_range(column)[1] for column in as_pairs(data).T)
+    u, v = np.broadcast_arrays(probabilities(u, "u"), probabilities(v, "v"))
+    share = share_below(first, second, u.ravel(), v.ravel()).reshape(u.shape)
+    return np.where(np.isnan(u + v), np.nan, share)[()]

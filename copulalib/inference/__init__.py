@@ -1,0 +1,10 @@
+"""Fitting copulas to data, testing the fits, and comparing them."""
+
+from copulalib.inference._compare import compare
+from copulalib.inference._distances import distance
+from copulalib.inference._fit import fit
+from copulalib.inference._gof import GofResult, gof
+from copulalib.inference._lr_test import LRTestResult, lr_test
+from copulalib.inference._result import FitResult
+
+__all__ = ["FitResult", "GofResult", "LRTestResult", "compare", "distance", "fit", "gof", "lr_test"]

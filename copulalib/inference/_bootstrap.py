@@ -1,0 +1,69 @@
+"""The parametric bootstrap: repeat a calculation on samples drawn from a fitted copula."""
+
+import sys
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from joblib import Parallel, delayed
+from tqdm import tqdm
+
+from copulalib.core._copula import Copula
+from copulalib.core._evaluation import Seed, count
+from copulalib.core._logs import Array, ieee
+from copulalib.inference._sample import Sample
+
+#: Replicates per task: enough to outweigh the cost of sending it to a worker.
+_BATCH = 25
+
+
+def replicates(
+    calculate: Callable[[Sample], Any],
+    copula: Copula,
+    sample: Sample,
+    n_boot: int,
+    rng: Seed,
+    n_jobs: int | None,
+) -> Array:
+    """`calculate` on `n_boot` replicates of `sample`.
+
+    Every batch has its own seed, so the result does not depend on how many workers share them.
+    """
+    sizes = np.diff([*range(0, count(n_boot, "n_boot", 1), _BATCH), n_boot])
+    seeds = np.random.SeedSequence(np.random.default_rng(rng).integers(2**63, size=2)).spawn(
+        len(sizes)
+    )
+    batches = Parallel(n_jobs=n_jobs, return_as="generator")(
+        delayed(_batch)(calculate, copula, sample, size, seed)
+        for size, seed in zip(sizes, seeds, strict=True)
+    )
+    results = []
+    with tqdm(total=n_boot, desc="Bootstrap", delay=1, leave=False, disable=not _watched()) as bar:
+        for batch in batches:
+            results += batch
+            bar.update(len(batch))
+    values = np.array(results)
+    if np.isnan(values).any():
+        raise ArithmeticError(f"A replicate drawn from {copula!r} gave NaN; try another statistic.")
+    return values
+
+
+def _batch(
+    calculate: Callable[[Sample], Any], copula: Copula, sample: Sample, size: int, seed: Seed
+) -> list[Any]:
+    rng = np.random.default_rng(seed)
+    with ieee():
+        return [calculate(sample.replicate(copula.sample(sample.n, rng))) for _ in range(size)]
+
+
+def p_value(observed: float, simulated: Array) -> float:
+    """The share at least as large, counting the data as one more replicate so that it is never 0."""
+    return float(1 + np.sum(simulated >= observed * (1 - 1e-12))) / (1 + simulated.size)
+
+
+def _watched() -> bool:
+    """Whether a person is waiting: at a terminal, or in a notebook that could ask for input."""
+    shell = sys.modules["IPython"].get_ipython() if "IPython" in sys.modules else None
+    if kernel := getattr(shell, "kernel", None):
+        return bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
+    return sys.stderr is not None and sys.stderr.isatty()

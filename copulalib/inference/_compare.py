@@ -1,0 +1,96 @@
+"""A table that ranks several models on the same data."""
+
+from collections.abc import Iterable, Mapping
+
+import numpy as np
+import pandas as pd
+
+from copulalib.core._copula import Copula
+from copulalib.core._logs import ieee
+from copulalib.empirical._data import Data
+from copulalib.inference._distances import Distance
+from copulalib.inference._fit import fit
+from copulalib.inference._result import FitResult
+
+Model = Copula | FitResult
+
+
+def compare(
+    models: Iterable[Model] | Mapping[str, Model],
+    data: Data | None = None,
+    method: str = "mpl",
+    *,
+    by: str = "aic",
+    statistics: Iterable[str] = (),
+) -> pd.DataFrame:
+    """Fit each model to `data`, and rank them.
+
+    Parameters
+    ----------
+    models
+        A list of copulas, or a dictionary that names them. Results of `fit` may stand in their
+        place, and `data` can be left out if all do.
+    method
+        As for `fit`.
+    by
+        ``"aic"``, ``"bic"``, ``"loglik"`` or any statistic of `distance`.
+    statistics
+        Further distances to show.
+
+    Returns
+    -------
+    DataFrame
+        One row per model, best first, with ``n_params``, ``loglik``, ``aic``, ``bic``, the
+        distances asked for, and ``at_bound``, which is true if a parameter reached an end of its
+        range.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> data = cl.Clayton(2).sample(500, rng=1)
+    >>> cl.compare([cl.Gumbel(), cl.Clayton(), cl.Independence()], data).index.tolist()
+    ['Clayton', 'Gumbel', 'Independence']
+    """
+    names = [statistics] if isinstance(statistics, str) else list(statistics)
+    measures = [Distance.of(name) for name in names + [by] * (by not in ("aic", "bic", "loglik"))]
+    results = _fitted(models, data, method)
+    with ieee():
+        rows = {
+            name: {key: getattr(result, key) for key in ("n_params", "loglik", "aic", "bic")}
+            | {measure.name: measure.to(result._sample)(result.copula) for measure in measures}
+            | {"at_bound": bool(result.at_bound)}
+            for name, result in results.items()
+        }
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("model")
+    # A larger model that collapses to a smaller one ties with it, up to the noise of the search.
+    score = -table[by] if by == "loglik" else table[by]
+    table["place"] = [
+        np.sum(score < x - 1e-6 * (1 + abs(x))) if np.isfinite(x) else np.inf for x in score
+    ]
+    return table.sort_values(["place", "n_params"], kind="stable").drop(columns="place")
+
+
+def _fitted(
+    models: Iterable[Model] | Mapping[str, Model], data: Data | None, method: str
+) -> dict[str, FitResult]:
+    if isinstance(models, Copula | FitResult):
+        raise TypeError("models must be a list or a dictionary of copulas, not a single one.")
+    named = models.items() if isinstance(models, Mapping) else ((None, model) for model in models)
+    results: dict[str, FitResult] = {}
+    for given, model in named:
+        if not isinstance(model, FitResult):
+            if data is None:
+                raise TypeError("compare needs data, unless every model is a result of fit.")
+            model = fit(model, data, method)
+        name = label = model.copula._label() if given is None else given
+        copies = 1
+        while name in results:
+            copies += 1
+            name = f"{label} ({copies})"
+        results[name] = model
+    if not results:
+        raise ValueError("models is empty: give at least one copula.")
+    first, *others = (result._sample for result in results.values())
+    if not all(first.same_as(other) for other in others):
+        raise ValueError("These fits are to different data, so they cannot be ranked together.")
+    return results

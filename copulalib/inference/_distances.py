@@ -1,0 +1,145 @@
+"""How far a copula is from a sample."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from numbers import Integral
+from typing import Literal
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy import special
+
+from copulalib.core._copula import Copula, check_copula
+from copulalib.core._evaluation import count, probabilities
+from copulalib.core._logs import Array, ieee
+from copulalib.core._prob import Prob
+from copulalib.empirical._copula import share_below
+from copulalib.empirical._data import Data
+from copulalib.inference._sample import Sample
+
+Points = Literal["sample"] | int | ArrayLike
+
+
+def _weighted_gap(empirical: Array, model: Array, complement: Array) -> float:
+    """The largest gap, in units of the standard deviation of one observation's indicator."""
+    gap = np.abs(empirical - model)
+    return float(np.max(gap / np.sqrt(model * complement), where=gap > 0, initial=0))
+
+
+def _cvm(empirical: Array, model: Array, n: int) -> float:
+    return n * float(np.mean((empirical - model) ** 2))
+
+
+def _ks(empirical: Array, model: Array, n: int) -> float:
+    return float(np.abs(empirical - model).max())
+
+
+def _kuiper(empirical: Array, model: Array, n: int) -> float:
+    # The gap is 0 on the boundary of the square, so neither maximum is below 0.
+    gap = empirical - model
+    return float(gap.max(initial=0) - gap.min(initial=0))
+
+
+def _ad(empirical: Array, model: Array, n: int) -> float:
+    return n**0.5 * _weighted_gap(empirical, model, 1 - model)
+
+
+def _ksad(copula: Copula, sample: Sample) -> float:
+    # Under the model, U and dC/du are independent uniforms, so this radius is chi-square(2).
+    second = special.ndtri(np.clip(copula._h1(sample.u, sample.v), 0, 1))
+    half_radius = np.sort(sample.u.normal**2 + second**2) / 2
+    model, complement = -np.expm1(-half_radius), np.exp(-half_radius)
+    steps = np.arange(sample.n + 1) / sample.n
+    return sample.n**0.5 * max(_weighted_gap(e, model, complement) for e in (steps[:-1], steps[1:]))
+
+
+#: Distances between the empirical copula and the model, on a set of points.
+ON_POINTS = {"cvm": _cvm, "ks": _ks, "kuiper": _kuiper, "ad": _ad}
+#: Distances that look at the sample in some other way.
+ON_SAMPLE = {"ksad": _ksad}
+
+
+@dataclass(frozen=True, eq=False)
+class Distance:
+    """A named distance, with the points on which it is taken."""
+
+    name: str
+    points: Array | None = None
+
+    @classmethod
+    def of(cls, name: str, points: Points = "sample") -> "Distance":
+        if name not in ON_POINTS | ON_SAMPLE:
+            known = ", ".join(ON_POINTS | ON_SAMPLE)
+            raise ValueError(f"statistic must be one of {known}, not {name!r}.")
+        if isinstance(points, str) and points == "sample":
+            return cls(name)
+        if name not in ON_POINTS:
+            raise ValueError(f'"{name}" is not taken on a set of points: leave `points` out.')
+        return cls(name, _chosen_points(points))
+
+    def to(self, sample: Sample) -> Callable[[Copula], float]:
+        """The distance from `sample`, as a function of the copula."""
+        if self.name in ON_SAMPLE:
+            return lambda copula: ON_SAMPLE[self.name](copula._reduced(), sample)
+        if self.points is None:
+            (u, v), empirical = sample.steps, sample.empirical
+        else:
+            u, v = map(Prob, self.points)
+            empirical = share_below(sample.first.ranks, sample.second.ranks, u.p, v.p)
+        formula = ON_POINTS[self.name]
+        return lambda copula: formula(empirical, copula._reduced()._cdf(u, v), sample.n)
+
+
+def _chosen_points(points: Points) -> Array:
+    """Two rows, u and v."""
+    if isinstance(points, Integral):
+        side = np.arange(1, count(points, "points", 1) + 1) / (int(points) + 1)
+        return np.reshape(np.meshgrid(side, side), (2, -1))
+    if isinstance(points, str) or np.ndim(points) != 2 or np.shape(points)[1] != 2:
+        raise ValueError(
+            'points must be "sample", the side of a grid, or an array of shape (k, 2).'
+        )
+    chosen = probabilities(points, "points")
+    if not np.all((chosen > 0) & (chosen < 1)):
+        raise ValueError(
+            "points must lie strictly inside the square: on its edge all copulas agree."
+        )
+    return chosen.T.copy()
+
+
+def distance(
+    copula: Copula, data: Data, statistic: str = "cvm", *, points: Points = "sample"
+) -> float:
+    """The distance between `copula` and the ranks of `data`.
+
+    With C_n the empirical copula and the gap D = C_n - C, the statistics are:
+
+    ``"cvm"``
+        Cramer-von Mises: n times the mean of D^2.
+    ``"ks"``
+        Kolmogorov-Smirnov: the largest absolute gap.
+    ``"kuiper"``
+        The largest gap upwards plus the largest gap downwards.
+    ``"ad"``
+        sqrt(n) times the largest absolute gap over sqrt(C (1 - C)), which stresses the corners.
+        Without the factor sqrt(n), this is equation (D.2) of Lennartsson and Shu.
+    ``"ksad"``
+        The same weighted supremum in one dimension: it compares the sum of the squared normal
+        scores of U and dC/du with the chi-square law that the model implies.
+
+    Parameters
+    ----------
+    points
+        Where the gap is taken: ``"sample"`` for the pseudo-observations, a number m for the grid
+        (i, j) / (m + 1) with i, j = 1, ..., m, or an array of shape (k, 2).
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> data = cl.Gumbel(2).sample(500, rng=1)
+    >>> cl.distance(cl.Gumbel(2), data, "kuiper") < cl.distance(cl.Clayton(2), data, "kuiper")
+    True
+    """
+    check_copula(copula, "copula")
+    with ieee():
+        return Distance.of(statistic, points).to(Sample.of(data))(copula)

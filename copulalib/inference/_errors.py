@@ -1,0 +1,52 @@
+"""The covariance of an estimate, in the coordinates of its search space."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from copulalib.core._logs import Array
+from copulalib.core._prob import Prob, from_logit
+from copulalib.inference._sample import Margin, Sample
+from copulalib.inference._space import Space
+
+
+def slopes(function: Callable[[Array], Array], point: Array, steps: Array) -> Array:
+    """Central differences of `function`, one row for each row of `steps`."""
+    return np.array([(function(point + h) - function(point - h)) / (2 * h.sum()) for h in steps])
+
+
+def steps_inside(space: Space, point: Array, moving: np.ndarray) -> Array:
+    """A small step along each `moving` coordinate, two of which stay inside the space."""
+    room = np.minimum(point - space.low, space.high - point)
+    return np.diag(np.minimum(1e-4, room / 4))[moving]
+
+
+def mean_at_or_above(values: Array, margin: Margin) -> Array:
+    """For each observation, the sum of `values` over those ranked at least as high, over n."""
+    n = margin.ranks.size
+    totals = np.array([np.bincount(margin.ranks, row, n + 1) for row in np.atleast_2d(values)])
+    return np.cumsum(totals[:, ::-1], axis=1)[:, n - margin.ranks] / n
+
+
+def likelihood_covariance(space: Space, point: Array, steps: Array, sample: Sample) -> Array:
+    """The inverse information, widened by a sandwich if the margins were estimated.
+
+    Moving one observation shifts the ranks of all those above it, and so their scores. Adding that
+    effect to its own score gives the variance of Genest, Ghoudi and Rivest (1995).
+    """
+
+    def scores(z: Array, u: Prob = sample.u, v: Prob = sample.v) -> Array:
+        return slopes(lambda y: space.copula(y)._reduced()._logpdf(u, v), z, steps)
+
+    information = -slopes(lambda z: scores(z).mean(axis=1), point, steps)
+    if not np.isfinite(information).all() or np.linalg.eigvalsh(information).min() < 1e-7:
+        return np.full_like(information, np.nan)
+    inverse = np.linalg.inv(information)
+    if sample.margins == "given":
+        return inverse / sample.n
+    influence, step = scores(point), 1e-3
+    for name, margin in ("u", sample.first), ("v", sample.second):
+        x = margin.values
+        up, down = (scores(point, **{name: from_logit(x.logit + h)}) for h in (step, -step))
+        influence = influence + mean_at_or_above((up - down) / (2 * step * x.p * x.q), margin)
+    return inverse @ np.atleast_2d(np.cov(influence)) @ inverse / sample.n

@@ -1,0 +1,90 @@
+"""Estimators: each turns a sample into a point of a model's parameter space."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from copulalib.core._copula import Copula
+from copulalib.core._logs import Array, ieee
+from copulalib.core._memory import remembering
+from copulalib.inference import _search
+from copulalib.inference._distances import Distance
+from copulalib.inference._sample import Sample
+from copulalib.inference._search import WORST, Minimum, Objective
+from copulalib.inference._space import Space
+from copulalib.inference._starts import combinations, mixture_starts
+
+
+@dataclass(frozen=True)
+class Estimator:
+    """A recipe that can be repeated on every replicate of a bootstrap."""
+
+    space: Space
+
+    def estimate(self, sample: Sample) -> Minimum:
+        if not self.space.free:
+            return Minimum(np.empty(0), np.nan, True)
+        with ieee(), remembering():
+            return self._estimate(sample)
+
+    def refit(self, sample: Sample) -> Copula:
+        return self.space.copula(self.estimate(sample).point)
+
+    def _estimate(self, sample: Sample) -> Minimum:
+        raise NotImplementedError
+
+    def _minimise(self, loss: Callable[[Copula], float], sample: Sample, smooth: bool) -> Minimum:
+        space = self.space
+
+        def objective(point: Sequence[float] | Array) -> float:
+            value = loss(space.copula(point))
+            return value if -WORST < value < WORST else WORST
+
+        if len(space.free) == 1:
+            starts = [space.point(x)[0] for x in (*combinations(space.grids()), space.values)]
+            return _search.on_line(objective, starts, space.low[0], space.high[0])
+        descend = _search.smooth if smooth else _search.ragged
+        minima = [
+            descend(objective, z, space.low, space.high) for z in self._starts(objective, sample)
+        ]
+        best = min(minima, key=lambda minimum: minimum.value)
+        return _search.snapped(objective, best, space.low, space.high)
+
+    def _starts(self, objective: Objective, sample: Sample) -> list[Array]:
+        space, grids = self.space, self.space.grids()
+        own = space.point(space.values)
+        peaks = mixture_starts(space.model, grids, sample.u, sample.v)
+        if peaks:
+            starts = list({tuple(z): z for z in map(space.point, peaks)}.values())
+            return [*starts, own] if objective(own) < max(map(objective, starts)) else starts
+        ranked = sorted([*map(space.point, combinations(grids)), own], key=objective)
+        # Plain families have one peak; constructions trade their parameters against each other.
+        return ranked[: 1 if len(space.free) == 2 and not hasattr(space.model, "base") else 3]
+
+
+class Likelihood(Estimator):
+    def _estimate(self, sample: Sample) -> Minimum:
+        def loss(copula: Copula) -> float:
+            reduced = copula._reduced()
+            if reduced._singular():
+                return WORST
+            return -float(reduced._logpdf(sample.u, sample.v).sum()) / sample.n
+
+        return self._minimise(loss, sample, smooth=True)
+
+
+@dataclass(frozen=True)
+class MinimumDistance(Estimator):
+    distance: Distance
+
+    def _estimate(self, sample: Sample) -> Minimum:
+        return self._minimise(self.distance.to(sample), sample, smooth=self.distance.name == "cvm")
+
+
+def log_likelihood(copula: Copula, sample: Sample) -> float:
+    """NaN for a copula without a density."""
+    if not copula.has_density:
+        return np.nan
+    with ieee():
+        return float(copula._reduced()._logpdf(sample.u, sample.v).sum())

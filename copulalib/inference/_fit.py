@@ -1,0 +1,67 @@
+"""One entry point for every way of fitting a copula."""
+
+from collections.abc import Iterable
+
+from copulalib.core._copula import Copula, check_copula
+from copulalib.empirical._data import Data
+from copulalib.inference._distances import ON_POINTS, Distance, Points
+from copulalib.inference._estimator import Estimator, Likelihood, MinimumDistance
+from copulalib.inference._result import FitResult
+from copulalib.inference._sample import Sample
+from copulalib.inference._space import Bounds, Space
+
+
+def fit(
+    model: Copula,
+    data: Data,
+    method: str = "mpl",
+    fixed: Iterable[str] = (),
+    *,
+    bounds: Bounds | None = None,
+    points: Points = "sample",
+) -> FitResult:
+    """Estimate the parameters of `model` from pairs of observations.
+
+    Parameters
+    ----------
+    model
+        Any copula. Its own parameters are only one of several deterministic starts.
+    data
+        An array or DataFrame of shape (n, 2).
+    method
+        ``"mpl"`` maximises the pseudo-likelihood of the ranks. ``"ml"`` takes the data as exact
+        uniforms. ``"cvm"``, ``"ks"``, ``"kuiper"`` and ``"ad"`` minimise that `distance`, and
+        need no density.
+    fixed
+        Names of parameters that keep their values in `model`.
+    bounds
+        Other ranges to search, such as ``{"theta": (0, None)}``. By default a theta goes up to
+        10,000. In a mixture it stops where Kendall's tau is about 0.98, since the likelihood has
+        no maximum if a component may collapse on to a few points, and Clayton's stays at or above 0.
+    points
+        Where a distance is taken; see `distance`.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> data = cl.Gumbel(2).sample(2000, rng=1)
+    >>> round(cl.fit(cl.Gumbel(), data).copula.theta, 1)
+    2.0
+    """
+    check_copula(model, "model")
+    estimator = _estimator(Space(model, fixed, bounds), method, points)
+    return FitResult(estimator, Sample.of(data, "given" if method == "ml" else "ranks"), method)
+
+
+def _estimator(space: Space, method: str, points: Points) -> Estimator:
+    if method in ON_POINTS:
+        return MinimumDistance(space, Distance.of(method, points))
+    if method not in ("mpl", "ml"):
+        known = ", ".join(["mpl", "ml", *ON_POINTS])
+        raise ValueError(f"method must be one of {known}, not {method!r}.")
+    if not (isinstance(points, str) and points == "sample"):
+        raise ValueError(f'method="{method}" is not a distance: leave `points` out.')
+    # The model's own values may be a special case, such as a weight of 0; look at a typical one.
+    if not space.copula(space.low + 0.4 * (space.high - space.low)).has_density:
+        space.model._require_density()
+    return Likelihood(space)

@@ -1,0 +1,120 @@
+"""The likelihood-ratio test of nested models."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+from scipy import special
+
+from copulalib.core._evaluation import Seed, count
+from copulalib.core._logs import Array
+from copulalib.inference._bootstrap import p_value, replicates
+from copulalib.inference._estimator import Likelihood, log_likelihood
+from copulalib.inference._gof import check_result
+from copulalib.inference._result import FitResult
+from copulalib.inference._sample import Sample
+
+
+@dataclass(frozen=True, eq=False)
+class LRTestResult:
+    """What `lr_test` returns.
+
+    Attributes
+    ----------
+    statistic : float
+        Twice the gain in log-likelihood.
+    df : int
+        The number of extra parameters.
+    pvalue : float
+        The bootstrap p-value; NaN if there were no replicates.
+    pvalue_chi2 : float
+        The p-value from the chi-square law with `df` degrees of freedom. That law does not hold
+        when the restriction is on a boundary, as a weight of 0 is.
+    replicates : ndarray
+        The statistic of every replicate.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> data = cl.Gaussian(0.5).sample(200, rng=1)
+    >>> cl.lr_test(cl.fit(cl.BB1(), data), cl.fit(cl.Gumbel(), data), n_boot=0).df
+    1
+    """
+
+    statistic: float
+    df: int
+    pvalue: float
+    pvalue_chi2: float
+    replicates: Array = field(repr=False)
+
+    def __repr__(self) -> str:
+        return (
+            f"<LRTestResult: statistic = {self.statistic:.2f} on {self.df} df, chi-square p = "
+            f"{self.pvalue_chi2:.3f}, p = {self.pvalue:.3f} from {self.replicates.size} replicates>"
+        )
+
+
+def lr_test(
+    full: FitResult,
+    restricted: FitResult,
+    n_boot: int = 1000,
+    rng: Seed = None,
+    n_jobs: int | None = 1,
+) -> LRTestResult:
+    """Test a model against a larger one that contains it.
+
+    The bootstrap draws from the restricted fit, and fits both models to every replicate.
+    ``n_boot=0`` skips it and gives only the chi-square p-value.
+
+    Parameters
+    ----------
+    full, restricted
+        Two likelihood fits to the same data.
+    n_boot, rng, n_jobs
+        As for `gof`.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> data = cl.Frank(3).sample(200, rng=1)
+    >>> cl.lr_test(cl.fit(cl.Frank(), data), cl.fit(cl.Independence(), data), 99, rng=2).pvalue
+    0.01
+    """
+    df = _extra_parameters(full, restricted)
+    estimators = full._estimator, restricted._estimator
+
+    def refitted_statistic(replicate: Sample) -> float:
+        return _statistic(*(log_likelihood(e.refit(replicate), replicate) for e in estimators))
+
+    observed = _statistic(full.loglik, restricted.loglik)
+    pvalue_chi2 = float(special.chdtrc(df, observed))
+    if count(n_boot, "n_boot") == 0:
+        return LRTestResult(observed, df, np.nan, pvalue_chi2, np.empty(0))
+    simulated = replicates(refitted_statistic, restricted.copula, full._sample, n_boot, rng, n_jobs)
+    return LRTestResult(observed, df, p_value(observed, simulated), pvalue_chi2, simulated)
+
+
+def _statistic(full: float, restricted: float) -> float:
+    # A gain below the precision of the search is no gain.
+    return 2 * (full - restricted) if full - restricted > 1e-6 else 0.0
+
+
+def _extra_parameters(full: FitResult, restricted: FitResult) -> int:
+    for name, result in ("full", full), ("restricted", restricted):
+        check_result(result, name)
+        if not isinstance(result._estimator, Likelihood):
+            raise ValueError(f'{name} was fitted by "{result.method}"; refit it by "mpl" or "ml".')
+    if not full._sample.same_as(restricted._sample):
+        raise ValueError("The two models must be fitted to the same data, by the same method.")
+    if full.n_params <= restricted.n_params:
+        raise ValueError(
+            f"The full model must have more free parameters than the restricted one, not "
+            f"{full.n_params} against {restricted.n_params}. Pass the larger model first."
+        )
+    # The allowance is for limits that a search only approaches, such as df = inf.
+    if full.loglik < restricted.loglik - 0.01 - 2e-5 * full.nobs:
+        raise ValueError(
+            f"The full model has the lower log-likelihood ({full.loglik:.2f} against "
+            f"{restricted.loglik:.2f}), so it does not contain the restricted one within the "
+            "ranges searched. Use compare for models that are not nested."
+        )
+    return full.n_params - restricted.n_params

@@ -1,0 +1,94 @@
+"""Minimisers on a box: for one parameter, for smooth functions, and for ragged ones."""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from scipy import optimize
+
+from copulalib.core._logs import Array
+
+Objective = Callable[[Sequence[float] | Array], float]
+
+#: Stands for an infinite objective, on which SciPy's interpolation would give NaN.
+WORST = 1e10
+
+
+class Minimum(NamedTuple):
+    point: Array
+    value: float
+    converged: bool
+
+
+def on_line(objective: Objective, starts: Sequence[float], low: float, high: float) -> Minimum:
+    """Bracket the best of the starts by its neighbours, and close in by Brent's method."""
+    # Brent's tolerance is relative, so keep the search away from 0, where it would never be met.
+    shift = 1 - low
+    value = cache(lambda x: objective([low if x == 1 else x - shift]))
+    ends = 1.0, high + shift
+    places = sorted({z + shift for z in starts} - set(ends))
+    best = min(places, key=value) if places else ends[0]
+    places = [ends[0], *places, ends[1]]
+    left, right = places[max(places.index(best) - 1, 0)], places[places.index(best) + 1]
+    for end, bound, inward in (ends[0], low, 1e-7), (ends[1], high, -1e-7):
+        if end in (left, right) and value(end) <= value(best):
+            if value(end + inward) >= value(end):
+                return Minimum(np.array([bound]), value(end), True)
+            (left, right), best = sorted([end, right if best == end else best]), end + inward
+    if not value(best) < min(value(left), value(right)):
+        return Minimum(np.array([best - shift]), value(best), True)
+    found = optimize.minimize_scalar(value, (left, best, right), options={"xtol": 1e-7 / best})
+    return Minimum(np.array([found.x - shift]), found.fun, found.success)
+
+
+def smooth(objective: Objective, start: Array, low: Array, high: Array) -> Minimum:
+    """A quasi-Newton descent, with slopes by differences that stay inside the box."""
+
+    def with_slope(point: Array) -> tuple[float, Array]:
+        value, steps = objective(point), np.where(point + 1e-7 > high, -1e-7, 1e-7)
+        moved = np.array([objective(row) for row in point + np.diag(steps)])
+        return value, np.where(moved < WORST, moved - value, 0) / steps
+
+    found = optimize.minimize(
+        with_slope,
+        start,
+        jac=True,
+        method="L-BFGS-B",
+        bounds=optimize.Bounds(low, high),
+        options={"ftol": 1e-14, "gtol": 2e-8, "maxcor": 20},
+    )
+    downhill = np.clip(found.x - found.jac, low, high) - found.x
+    return Minimum(found.x, objective(found.x), bool(np.abs(downhill).max() < 1e-4))
+
+
+def ragged(objective: Objective, start: Array, low: Array, high: Array) -> Minimum:
+    """Nelder-Mead, restarted until it stops improving, since it stalls on the kinks of a maximum."""
+    best = Minimum(start, objective(start), False)
+    for size in 0.15, 0.05, 0.15, 0.05, 0.15, 0.05:
+        steps = np.where(best.point + size > high, -size, size)
+        simplex = np.clip(np.vstack([best.point, best.point + np.diag(steps)]), low, high)
+        found = optimize.minimize(
+            objective,
+            best.point,
+            method="Nelder-Mead",
+            bounds=optimize.Bounds(low, high),
+            options={"initial_simplex": simplex, "xatol": 1e-4, "fatol": 1e-7, "adaptive": True},
+        )
+        settled = best.value - found.fun <= 1e-3 * abs(best.value)
+        best = Minimum(found.x, found.fun, settled)
+        if settled:
+            break
+    return best
+
+
+def snapped(objective: Objective, found: Minimum, low: Array, high: Array) -> Minimum:
+    """Move coordinates on to a nearby bound if that is no worse, so that it can be reported."""
+    for index, z in enumerate(found.point):
+        bound = low[index] if z - low[index] < high[index] - z else high[index]
+        if 0 < abs(z - bound) < 0.1:
+            moved = found.point.copy()
+            moved[index] = bound
+            if (value := objective(moved)) <= found.value + 1e-13:
+                found = Minimum(moved, value, found.converged)
+    return found

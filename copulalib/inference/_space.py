@@ -1,0 +1,99 @@
+"""The free parameters of a model, as a box that an optimiser can search."""
+
+from collections.abc import Iterable, Mapping, Sequence
+
+import numpy as np
+
+from copulalib.core._copula import Copula
+from copulalib.core._logs import Array
+from copulalib.core._parameter import Interval, Parameter
+
+Bounds = Mapping[str, tuple[float | None, float | None]]
+
+
+class Space:
+    """Coordinates for the free parameters of `model`.
+
+    Each parameter has its own scale. Weights that sum to at most 1 are found by stick-breaking:
+    the coordinate of each is its share of what the earlier ones have left.
+    """
+
+    def __init__(self, model: Copula, fixed: Iterable[str] = (), bounds: Bounds | None = None):
+        self.model, self.parameters, self.values = model, model._parameters(), model._values()
+        self.names = [parameter.name for parameter in self.parameters]
+        held, bounds = {fixed} if isinstance(fixed, str) else set(fixed), bounds or {}
+        if isinstance(fixed, Mapping):
+            raise TypeError("fixed lists names only. Put their values in the model itself.")
+        if unknown := sorted((held | set(bounds)) - set(self.names)):
+            raise ValueError(
+                f"{model._label()} has no parameter {unknown[0]!r}. "
+                f"Its parameters are: {', '.join(self.names) or 'none'}."
+            )
+        self.free = [index for index, name in enumerate(self.names) if name not in held]
+        self._ranges = [
+            _range(self.parameters[i], self.values[i], bounds.get(self.names[i])) for i in self.free
+        ]
+        scaled = [
+            [self.parameters[i].scale.forward(end) for end in ends]
+            for i, ends in zip(self.free, self._ranges, strict=True)
+        ]
+        self.low, self.high = np.reshape(scaled, (-1, 2)).T
+        self._sticks = {p.simplex: 1.0 for p in self.parameters if p.simplex}
+        for parameter, value in zip(self.parameters, self.values, strict=True):
+            if parameter.simplex and parameter.name in held:
+                self._sticks[parameter.simplex] -= value
+
+    def copula(self, point: Iterable[float]) -> Copula:
+        values, sticks = list(self.values), dict(self._sticks)
+        for k, z in enumerate(point):
+            parameter, (low, high) = self.parameters[self.free[k]], self._ranges[k]
+            value = low if z <= self.low[k] else high if z >= self.high[k] else None
+            value = min(max(parameter.scale.back(z), low), high) if value is None else value
+            if parameter.simplex:
+                value *= max(sticks[parameter.simplex], 0)
+                sticks[parameter.simplex] -= value
+            values[self.free[k]] = value
+        return self.model._with(values)
+
+    def point(self, values: Sequence[float]) -> Array:
+        """The coordinates nearest to the given values of all the parameters."""
+        point, sticks = [], dict(self._sticks)
+        for index, (low, high) in zip(self.free, self._ranges, strict=True):
+            parameter, value = self.parameters[index], values[index]
+            if parameter.simplex:
+                stick = sticks[parameter.simplex]
+                sticks[parameter.simplex] -= value
+                value = value / stick if stick > 1e-15 else 0.5
+            point.append(parameter.scale.forward(min(max(value, low), high)))
+        return np.array(point)
+
+    def grids(self) -> list[list[float]]:
+        """For every parameter, fixed ones too, the values from which a search may start."""
+        grids = [[value] for value in self.values]
+        for index, (low, high) in zip(self.free, self._ranges, strict=True):
+            grids[index] = sorted({min(max(x, low), high) for x in self.parameters[index].starts})
+        return grids
+
+    def at_bound(self, point: Array) -> np.ndarray:
+        return (point <= self.low) | (point >= self.high)
+
+
+def _range(
+    parameter: Parameter, own: float, asked: tuple[float | None, float | None] | None
+) -> Interval:
+    """The usual search range, stretched to hold the model's own value, or the one asked for."""
+    low, high = parameter.search or parameter.valid
+    if parameter.valid[0] < own < parameter.valid[1]:
+        low, high = min(low, own), max(high, own)
+    if asked is None:
+        return float(low), float(high)
+    if parameter.simplex:
+        raise ValueError(f"{parameter.name} is a weight, which can be fixed but not bounded.")
+    ends = [
+        # An end of the valid range may be degenerate, as rho = 1 is; the usual one stops short.
+        usual if end is None or end == limit else parameter.check(end, "A bound")
+        for end, usual, limit in zip(asked, (low, high), parameter.valid, strict=True)
+    ]
+    if ends[0] >= ends[1]:
+        raise ValueError(f"The bounds of {parameter.name} must be (low, high), not {asked}.")
+    return float(ends[0]), float(ends[1])
