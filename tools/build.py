@@ -9,7 +9,7 @@ from joblib import Parallel, delayed
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 
-from tools.notebooks import executed
+from tools.notebooks import executed, find
 
 
 def jupyter_book(root: Path, *options: str) -> int:
@@ -19,8 +19,7 @@ def jupyter_book(root: Path, *options: str) -> int:
 
 
 def build(root: Path) -> int:
-    paths = sorted(root.glob("book/**/*.ipynb"))
-    paths = [path for path in paths if ".ipynb_checkpoints" not in path.parts]
+    paths = find(root)
     notebooks = Parallel(n_jobs=-1, batch_size=1)(delayed(executed)(path, root) for path in paths)
 
     # Jupyter Book's cache knows nothing of the library or the data, so it is filled anew.

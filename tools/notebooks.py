@@ -17,6 +17,11 @@ SOLUTION_START = r"^```\{solution-start\}"
 SOLUTION_END = r"^```\{solution-end\}\n```"
 
 
+def find(root: Path) -> list[Path]:
+    paths = sorted(root.glob("book/**/*.ipynb"))
+    return [path for path in paths if ".ipynb_checkpoints" not in path.parts]
+
+
 def read(path: Path) -> NotebookNode:
     return nbformat.read(path, as_version=4)
 
@@ -75,17 +80,14 @@ def set_tag(cell: NotebookNode, tag: str, present: bool) -> None:
 def without_images(notebook: NotebookNode) -> NotebookNode:
     """Give the form that is committed: text outputs only."""
     notebook = copy.deepcopy(notebook)
-    for cell in code_cells(notebook):
-        has_slider = False
-        for output in cell.outputs:
-            data = output.get("data", {})
-            if 'class="copula-slider"' in data.get("text/html", ""):
-                has_slider = True
-                del data["text/html"]
-            for mime_type in [key for key in data if key.startswith("image/")]:
-                del data[mime_type]
-                output.metadata = {}
-        set_tag(cell, "nbval-ignore-output", has_slider)
+    for output in outputs(notebook):
+        data = output.get("data", {})
+        if "text/html" in data:
+            # A slider's frames. tools/nbval.cfg has the tests skip the same text.
+            data["text/html"] = re.sub(r'data:image/png;base64,[^"]*', "data:,", data["text/html"])
+        for mime_type in [key for key in data if key.startswith("image/")]:
+            del data[mime_type]
+            output.metadata = {}
     return notebook
 
 
