@@ -56,7 +56,9 @@ class Mixture(Copula):
         return sum(terms[1:], terms[0])
 
     def _reduced(self) -> Copula:
-        parts = [part._reduced() for part, w in zip(self.components, self.weights, strict=True) if w]
+        parts = [
+            part._reduced() for part, w in zip(self.components, self.weights, strict=True) if w
+        ]
         return Mixture(parts, filter(None, self.weights)) if len(parts) > 1 else parts[0]
 
     def _transposed(self) -> Copula:

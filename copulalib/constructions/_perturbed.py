@@ -40,7 +40,9 @@ class Perturbed(Derived):
     def _reduced(self) -> Copula:
         base = self.base._reduced()
         # On the upper bound one of the two factors is always 0.
-        return base if self.alpha == 0 or isinstance(base, Comonotone) else Perturbed(base, self.alpha)
+        return (
+            base if self.alpha == 0 or isinstance(base, Comonotone) else Perturbed(base, self.alpha)
+        )
 
     def _transposed(self) -> Copula:
         return Perturbed(self.base._transposed(), self.alpha)
@@ -97,7 +99,9 @@ class Perturbed(Derived):
     def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
         first, second = np.array(self.base._sample(n, rng)), np.array(self.base._sample(n, rng))
         coin = rng.random(n)
-        extreme = np.where(coin < self.alpha / 2, np.minimum(first, second), np.maximum(first, second))
+        extreme = np.where(
+            coin < self.alpha / 2, np.minimum(first, second), np.maximum(first, second)
+        )
         u, v = np.where(coin < self.alpha, extreme, first)
         return u, v
 

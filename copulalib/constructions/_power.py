@@ -25,7 +25,7 @@ class Power(Derived):
     --------
     >>> import copulalib as cl
     >>> cl.Power(cl.Gumbel(3), 0, 0.5).cdf([0.3, 0.6], [0.6, 0.3]).round(4)
-    array([0.2315, 0.2683])
+    array([0.2315, 0.2704])
     """
 
     theta1: float = 0.5

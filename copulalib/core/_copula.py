@@ -167,7 +167,7 @@ class Copula:
     def survival(self) -> Copula:
         """The copula of (1 - U, 1 - V): short for ``Reflected(self, "both")``."""
         # The one import against the grain: this shortcut belongs on every copula.
-        from copulalib.constructions import Reflected  # noqa: PLC0415
+        from copulalib.constructions import Reflected
 
         return Reflected(self, "both")
 

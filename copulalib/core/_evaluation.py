@@ -46,7 +46,11 @@ def evaluate(inside: Kernel, on_edge: Kernel, first: Array, second: Array) -> Ar
     with ieee():
         for start in range(0, x.size, BLOCK):
             block = slice(start, start + BLOCK)
-            a, b, out = np.ascontiguousarray(x[block]), np.ascontiguousarray(y[block]), result[block]
+            a, b, out = (
+                np.ascontiguousarray(x[block]),
+                np.ascontiguousarray(y[block]),
+                result[block],
+            )
             interior = (a > 0) & (a < 1) & (b > 0) & (b < 1)
             if interior.all():
                 out[:] = inside(Prob(a), Prob(b))

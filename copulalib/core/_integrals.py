@@ -47,9 +47,7 @@ def kendall_function(copula: Copula, w: Array) -> Array:
     return np.minimum(w + adaptive(along_level_curve, w.size, breaks, 1e-10), 1)
 
 
-def _log_integral(
-    log_integrand: Callable[[Prob, Prob], Array], upper: Prob, other: Prob
-) -> Array:
+def _log_integral(log_integrand: Callable[[Prob, Prob], Array], upper: Prob, other: Prob) -> Array:
     """Logarithm of the integral of exp(log_integrand(s, other)) over s from 0 to `upper`."""
     end, diagonal = upper.logit, np.abs(other.logit)
     result = np.empty_like(end)

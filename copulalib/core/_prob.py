@@ -94,13 +94,13 @@ class _Complement(Prob):
     def __init__(self, original: Prob) -> None:
         self._original = original
 
-    p = property(lambda self: self._original.q)  # type: ignore[assignment]
-    q = property(lambda self: self._original.p)  # type: ignore[assignment]
-    log_p = property(lambda self: self._original.log_q)  # type: ignore[assignment]
-    log_q = property(lambda self: self._original.log_p)  # type: ignore[assignment]
-    loglog_p = property(lambda self: self._original.loglog_q)  # type: ignore[assignment]
-    loglog_q = property(lambda self: self._original.loglog_p)  # type: ignore[assignment]
-    normal = property(lambda self: -self._original.normal)  # type: ignore[assignment]
+    p = property(lambda self: self._original.q)
+    q = property(lambda self: self._original.p)
+    log_p = property(lambda self: self._original.log_q)
+    log_q = property(lambda self: self._original.log_p)
+    loglog_p = property(lambda self: self._original.loglog_q)
+    loglog_q = property(lambda self: self._original.loglog_p)
+    normal = property(lambda self: -self._original.normal)
 
     def __getitem__(self, index: Mask | slice | np.ndarray) -> Prob:
         return ~self._original[index]

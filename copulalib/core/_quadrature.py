@@ -28,7 +28,9 @@ def piecewise(breaks: Array, per_unit: int) -> tuple[Array, Array]:
     nodes, weights = tanh_sinh(per_unit)
     widths = np.diff(breaks)[..., None]
     shape = (*breaks.shape[:-1], -1)
-    return (breaks[..., :-1, None] + widths * nodes).reshape(shape), (widths * weights).reshape(shape)
+    return (breaks[..., :-1, None] + widths * nodes).reshape(shape), (widths * weights).reshape(
+        shape
+    )
 
 
 @cache

@@ -67,6 +67,10 @@ class AMH(Archimedean):
     def _hinv1(self, u: Prob, p: Prob) -> Prob:
         # dC/du = p is the quadratic a v^2 + b v = c.
         slope, level = self.theta * u.q, self._damping(u.p)
-        a, b, c = self.theta - p.p * slope**2, 1 - self.theta - 2 * p.p * slope * level, p.p * level**2
+        a, b, c = (
+            self.theta - p.p * slope**2,
+            1 - self.theta - 2 * p.p * slope * level,
+            p.p * level**2,
+        )
         root = np.sqrt(np.maximum(b * b + 4 * a * c, 0))
         return Prob(np.minimum(np.where(b >= 0, 2 * c / (b + root), (root - b) / (2 * a)), 1))

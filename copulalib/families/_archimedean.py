@@ -14,7 +14,7 @@ class Archimedean(Copula):
     """A family gives its generator, slope and inverse, on the log scale, and its log-density."""
 
     def generator(self, t: ArrayLike) -> Array:
-        """The generator phi(t), which falls to 0 at t = 1. Only its shape matters, not its scale."""
+        """The generator phi(t), which falls to 0 at t = 1. Its scale is arbitrary."""
         with ieee():
             return np.exp(self._generating()._log_generator(Prob(probabilities(t, "t"))))[()]
 

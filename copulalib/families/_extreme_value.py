@@ -1,6 +1,5 @@
 """What all extreme-value copulas share."""
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from copulalib.core._copula import Copula
