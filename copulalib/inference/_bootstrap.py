@@ -57,7 +57,7 @@ def _batch(
 
 
 def p_value(observed: float, simulated: Array) -> float:
-    """The share at least as large, counting the data as one more replicate so that it is never 0."""
+    """The share at least as large; the data count as one more replicate, so it is never 0."""
     return float(1 + np.sum(simulated >= observed * (1 - 1e-12))) / (1 + simulated.size)
 
 

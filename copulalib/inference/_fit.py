@@ -37,7 +37,7 @@ def fit(
     bounds
         Other ranges to search, such as ``{"theta": (0, None)}``. By default a theta goes up to
         10,000. In a mixture it stops where Kendall's tau is about 0.98, since the likelihood has
-        no maximum if a component may collapse on to a few points, and Clayton's stays at or above 0.
+        no maximum if a component may collapse on to a few points, and Clayton's is at least 0.
     points
         Where a distance is taken; see `distance`.
 

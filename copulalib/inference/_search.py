@@ -63,7 +63,7 @@ def smooth(objective: Objective, start: Array, low: Array, high: Array) -> Minim
 
 
 def ragged(objective: Objective, start: Array, low: Array, high: Array) -> Minimum:
-    """Nelder-Mead, restarted until it stops improving, since it stalls on the kinks of a maximum."""
+    """Nelder-Mead, restarted until it stops improving, since it stalls on kinks."""
     best = Minimum(start, objective(start), False)
     for size in 0.15, 0.05, 0.15, 0.05, 0.15, 0.05:
         steps = np.where(best.point + size > high, -size, size)
