@@ -11,7 +11,7 @@ from copulalib.constructions import (
     Reflected,
 )
 from copulalib.core import Copula, TailDependence
-from copulalib.empirical import empirical_copula, pseudo_obs
+from copulalib.empirical import empirical_copula, kernel_obs, pseudo_obs
 from copulalib.families import (
     AMH,
     BB1,
@@ -36,10 +36,14 @@ from copulalib.finance import GarchResult, datasets, garch_filter, log_returns
 from copulalib.inference import (
     FitResult,
     GofResult,
+    JointDistribution,
+    JointFitResult,
     LRTestResult,
+    MonteCarloEstimate,
     compare,
     distance,
     fit,
+    fit_joint,
     gof,
     lr_test,
 )
@@ -67,9 +71,12 @@ __all__ = [
     "Independence",
     "Joe",
     "JoeClayton",
+    "JointDistribution",
+    "JointFitResult",
     "LRTestResult",
     "MarshallOlkin",
     "Mixture",
+    "MonteCarloEstimate",
     "Nelsen12",
     "Perturbed",
     "Power",
@@ -81,8 +88,10 @@ __all__ = [
     "distance",
     "empirical_copula",
     "fit",
+    "fit_joint",
     "garch_filter",
     "gof",
+    "kernel_obs",
     "log_returns",
     "lr_test",
     "plots",

@@ -15,10 +15,17 @@ def slopes(function: Callable[[Array], Array], point: Array, steps: Array) -> Ar
     return np.array([(function(point + h) - function(point - h)) / (2 * h.sum()) for h in steps])
 
 
-def steps_inside(space: Space, point: Array, moving: np.ndarray) -> Array:
-    """A small step along each `moving` coordinate, two of which stay inside the space."""
-    room = np.minimum(point - space.low, space.high - point)
-    return np.diag(np.minimum(1e-4, room / 4))[moving]
+def steps_inside(point: Array, low: Array, high: Array) -> Array:
+    """A small step along each coordinate, two of which stay inside the box."""
+    return np.diag(np.minimum(1e-4, np.minimum(point - low, high - point) / 4))
+
+
+def inverse_information(scores: Callable[[Array], Array], point: Array, steps: Array) -> Array:
+    """The inverse of minus the mean slope of the scores; NaN on a flat ridge or a cliff."""
+    information = -slopes(lambda z: scores(z).mean(axis=1), point, steps).T
+    if not np.isfinite(information).all() or np.linalg.eigvals(information).real.min() < 1e-7:
+        return np.full_like(information, np.nan)
+    return np.asarray(np.linalg.inv(information), dtype=float)
 
 
 def mean_at_or_above(values: Array, margin: Margin) -> Array:
@@ -38,10 +45,7 @@ def likelihood_covariance(space: Space, point: Array, steps: Array, sample: Samp
     def scores(z: Array, u: Prob = sample.u, v: Prob = sample.v) -> Array:
         return slopes(lambda y: space.copula(y)._reduced()._logpdf(u, v), z, steps)
 
-    information = -slopes(lambda z: scores(z).mean(axis=1), point, steps)
-    if not np.isfinite(information).all() or np.linalg.eigvalsh(information).min() < 1e-7:
-        return np.full_like(information, np.nan)
-    inverse = np.linalg.inv(information)
+    inverse = inverse_information(scores, point, steps)
     if sample.margins == "given":
         return inverse / sample.n
     influence, step = scores(point), 1e-3

@@ -1,6 +1,6 @@
 """Estimators: each turns a sample into a point of a model's parameter space."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,6 +10,7 @@ from copulalib.core._logs import Array, ieee
 from copulalib.core._memory import remembering
 from copulalib.inference import _search
 from copulalib.inference._distances import Distance
+from copulalib.inference._errors import likelihood_covariance
 from copulalib.inference._sample import Sample
 from copulalib.inference._search import WORST, Minimum, Objective
 from copulalib.inference._space import Space
@@ -34,13 +35,13 @@ class Estimator:
     def _estimate(self, sample: Sample) -> Minimum:
         raise NotImplementedError
 
+    def covariance(self, point: Array, steps: Array, sample: Sample) -> Array | None:
+        """The asymptotic covariance along `steps`, if there is a formula for it."""
+        return None
+
     def _minimise(self, loss: Callable[[Copula], float], sample: Sample, smooth: bool) -> Minimum:
         space = self.space
-
-        def objective(point: Sequence[float] | Array) -> float:
-            value = loss(space.copula(point))
-            return value if -WORST < value < WORST else WORST
-
+        objective = _search.finite(lambda point: loss(space.copula(point)))
         if len(space.free) == 1:
             starts = [space.point(x)[0] for x in (*combinations(space.grids()), space.values)]
             return _search.on_line(objective, starts, space.low[0], space.high[0])
@@ -72,6 +73,9 @@ class Likelihood(Estimator):
             return -float(reduced._logpdf(sample.u, sample.v).sum()) / sample.n
 
         return self._minimise(loss, sample, smooth=True)
+
+    def covariance(self, point: Array, steps: Array, sample: Sample) -> Array:
+        return likelihood_covariance(self.space, point, steps, sample)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,23 @@
 """One entry point for every way of fitting a copula."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from typing import Literal
 
 from copulalib.core._copula import Copula, check_copula
 from copulalib.empirical._data import Data
 from copulalib.inference._distances import ON_POINTS, Distance, Points
 from copulalib.inference._estimator import Estimator, Likelihood, MinimumDistance
+from copulalib.inference._inversion import RhoInversion, tau_estimator
 from copulalib.inference._result import FitResult
 from copulalib.inference._sample import Sample
 from copulalib.inference._space import Bounds, Space
+
+_WITHOUT_POINTS: dict[str, Callable[[Space], Estimator]] = {
+    "mpl": Likelihood,
+    "ml": Likelihood,
+    "itau": tau_estimator,
+    "irho": RhoInversion,
+}
 
 
 def fit(
@@ -17,6 +26,7 @@ def fit(
     method: str = "mpl",
     fixed: Iterable[str] = (),
     *,
+    margins: Literal["ranks", "kernel"] = "ranks",
     bounds: Bounds | None = None,
     points: Points = "sample",
 ) -> FitResult:
@@ -31,9 +41,12 @@ def fit(
     method
         ``"mpl"`` maximises the pseudo-likelihood of the ranks. ``"ml"`` takes the data as exact
         uniforms. ``"cvm"``, ``"ks"``, ``"kuiper"`` and ``"ad"`` minimise that `distance`, and
-        need no density.
+        need no density. ``"itau"`` and ``"irho"`` match Kendall's tau or Spearman's rho, and so
+        need a single free parameter; for `StudentT`, ``"itau"`` then finds df by ``"mpl"``.
     fixed
         Names of parameters that keep their values in `model`.
+    margins
+        For ``"mpl"``, ``"kernel"`` uses `kernel_obs` in place of the ranks.
     bounds
         Other ranges to search, such as ``{"theta": (0, None)}``. By default a theta goes up to
         10,000. In a mixture it stops where Kendall's tau is about 0.98, since the likelihood has
@@ -50,18 +63,21 @@ def fit(
     """
     check_copula(model, "model")
     estimator = _estimator(Space(model, fixed, bounds), method, points)
-    return FitResult(estimator, Sample.of(data, "given" if method == "ml" else "ranks"), method)
+    if margins != "ranks" and (margins, method) != ("kernel", "mpl"):
+        raise ValueError(
+            f'margins must be "ranks", or "kernel" with method="mpl", not {margins!r}.'
+        )
+    return FitResult(estimator, Sample.of(data, "given" if method == "ml" else margins), method)
 
 
 def _estimator(space: Space, method: str, points: Points) -> Estimator:
     if method in ON_POINTS:
         return MinimumDistance(space, Distance.of(method, points))
-    if method not in ("mpl", "ml"):
-        known = ", ".join(["mpl", "ml", *ON_POINTS])
+    if method not in _WITHOUT_POINTS:
+        known = ", ".join([*_WITHOUT_POINTS, *ON_POINTS])
         raise ValueError(f"method must be one of {known}, not {method!r}.")
     if not (isinstance(points, str) and points == "sample"):
         raise ValueError(f'method="{method}" is not a distance: leave `points` out.')
-    # The model's own values may be a special case, such as a weight of 0; look at a typical one.
-    if not space.copula(space.low + 0.4 * (space.high - space.low)).has_density:
-        space.model._require_density()
-    return Likelihood(space)
+    if method in ("mpl", "ml"):
+        space.require_density()
+    return _WITHOUT_POINTS[method](space)

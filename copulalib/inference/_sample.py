@@ -12,9 +12,10 @@ from copulalib.core._logs import Array
 from copulalib.core._prob import Prob
 from copulalib.empirical._copula import count_below
 from copulalib.empirical._data import Data, as_pairs
+from copulalib.empirical._kernel import smoothed_cdf
 from copulalib.empirical._ranks import Counts, rank_range
 
-Margins = Literal["ranks", "given"]
+Margins = Literal["ranks", "kernel", "given"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class Margin:
         lowest, highest = rank_range(column)
         if margins == "given":
             return cls(Prob(column.copy()), highest)
+        if margins == "kernel":
+            return cls(Prob(smoothed_cdf(column)), highest)
         return cls(Prob((lowest + highest) / (2 * (column.size + 1))), highest)
 
     @cached_property

@@ -21,6 +21,11 @@ class Minimum(NamedTuple):
     converged: bool
 
 
+def finite(objective: Objective) -> Objective:
+    """`objective`, with `WORST` wherever it is infinite or undefined."""
+    return lambda point: value if -WORST < (value := objective(point)) < WORST else WORST
+
+
 def on_line(objective: Objective, starts: Sequence[float], low: float, high: float) -> Minimum:
     """Bracket the best of the starts by its neighbours, and close in by Brent's method."""
     # Brent's tolerance is relative, so keep the search away from 0, where it would never be met.

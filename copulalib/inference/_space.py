@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 import numpy as np
 
 from copulalib.core._copula import Copula
-from copulalib.core._logs import Array
+from copulalib.core._logs import Array, Mask
 from copulalib.core._parameter import Interval, Parameter
 
 Bounds = Mapping[str, tuple[float | None, float | None]]
@@ -29,6 +29,7 @@ class Space:
                 f"{model._label()} has no parameter {unknown[0]!r}. "
                 f"Its parameters are: {', '.join(self.names) or 'none'}."
             )
+        self.bounds = bounds
         self.free = [index for index, name in enumerate(self.names) if name not in held]
         self._ranges = [
             _range(self.parameters[i], self.values[i], bounds.get(self.names[i])) for i in self.free
@@ -74,8 +75,34 @@ class Space:
             grids[index] = sorted({min(max(x, low), high) for x in self.parameters[index].starts})
         return grids
 
-    def at_bound(self, point: Array) -> np.ndarray:
-        return (point <= self.low) | (point >= self.high)
+    def require_density(self) -> None:
+        # The model's own values may be a special case, such as a weight of 0; try a typical one.
+        self.copula(self.low + 0.4 * (self.high - self.low))._require_density()
+
+    def moving(self, point: Array) -> Mask:
+        """Which coordinates are inside their range and have an effect, as standard errors need."""
+        return (point > self.low) & (point < self.high) & ~self._idle(point)
+
+    def names_at_bound(self, point: Array) -> tuple[str, ...]:
+        return self._named(((point <= self.low) | (point >= self.high)) & ~self._idle(point))
+
+    def names_without_effect(self, point: Array) -> tuple[str, ...]:
+        return self._named(self._idle(point))
+
+    def _named(self, flags: Mask) -> tuple[str, ...]:
+        return tuple(self.names[self.free[k]] for k in np.flatnonzero(flags))
+
+    def _idle(self, point: Array) -> Mask:
+        """Which coordinates can be moved a long way without changing the copula."""
+
+        def probe(z: Array) -> Array:
+            return self.copula(np.clip(z, self.low, self.high)).cdf(
+                [0.1, 0.4, 0.8], [0.15, 0.7, 0.9]
+            )
+
+        here, moves = probe(point), np.diag(self.high - self.low) / 2
+        changes = [np.abs([probe(point + h) - here, probe(point - h) - here]).max() for h in moves]
+        return np.array(changes) < 1e-13
 
 
 def _range(

@@ -1,0 +1,191 @@
+"""Fitting a copula together with parametric margins."""
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from copulalib.core._copula import Copula, check_copula
+from copulalib.core._logs import Array, ieee
+from copulalib.core._prob import Prob
+from copulalib.empirical._data import Data, as_pairs
+from copulalib.inference import _search
+from copulalib.inference._errors import inverse_information, slopes, steps_inside
+from copulalib.inference._estimator import Likelihood
+from copulalib.inference._joint import JointDistribution
+from copulalib.inference._margin import MarginModel
+from copulalib.inference._report import Report
+from copulalib.inference._sample import Margin, Sample
+from copulalib.inference._space import Space
+
+
+class JointFitResult(Report):
+    """What `fit_joint` returns.
+
+    It has the same estimates, criteria and summary as a `FitResult`. The parameters of the two
+    margins carry the prefixes ``x_`` and ``y_``, and `loglik` is the full log-likelihood.
+
+    Attributes
+    ----------
+    copula : Copula
+        The fitted copula.
+    margins : tuple
+        The two fitted margins, as frozen SciPy distributions.
+    distribution : JointDistribution
+        The fitted joint law.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> from scipy import stats
+    >>> data = stats.norm.ppf(cl.Frank(5).sample(200, rng=1))
+    >>> cl.fit_joint(cl.Frank(), [stats.norm, stats.norm], data).params.index.tolist()
+    ['x_loc', 'x_scale', 'y_loc', 'y_scale', 'theta']
+    """
+
+    def __init__(self, space: Space, margins: Sequence[MarginModel], method: str) -> None:
+        self._space, self._margins, self.method = space, margins, method
+        self._names = [*margins[0].names, *margins[1].names, *space.names]
+        self._splits = np.cumsum([margin.free.sum() for margin in margins])
+        self.nobs, self.n_params = margins[0].column.size, int(self._splits[1]) + len(space.free)
+        reach = np.full(self._splits[1], 20.0)
+        self._low, self._high = np.append(-reach, space.low), np.append(reach, space.high)
+        with ieee():
+            self._point, self.converged = self._estimate()
+        *points, copula_point = np.split(self._point, self._splits)
+        self.copula = space.copula(copula_point)
+        self.margins = tuple(m.family(*m.values(z)) for m, z in zip(margins, points))
+        self.distribution = JointDistribution(self.copula, self.margins)
+
+    @property
+    def params(self) -> pd.Series:
+        """All the parameters by name, fixed ones included."""
+        return pd.Series(self._values(self._point), self._names, name="estimate")
+
+    @property
+    def std_errors(self) -> pd.Series:
+        """From the inverse information for ``"ml"``, and Godambe's sandwich for ``"ifm"``."""
+        return pd.Series(self._errors, self._names, name="std. error", copy=True)
+
+    @cached_property
+    def loglik(self) -> float:
+        """The log-likelihood of the margins and the copula together."""
+        with ieee():
+            return float(self._terms(self._point).sum())
+
+    @property
+    def at_bound(self) -> tuple[str, ...]:
+        """The names of the copula's parameters that ended at an end of their range."""
+        return self._space.names_at_bound(self._point[self._splits[1] :])
+
+    @property
+    def unidentified(self) -> tuple[str, ...]:
+        """The names of the copula's parameters that have no effect."""
+        return self._space.names_without_effect(self._point[self._splits[1] :])
+
+    def _label(self) -> str:
+        first, second = (margin.family.name for margin in self._margins)
+        return f"{self.copula._label()} with {first} and {second} margins"
+
+    def _values(self, point: Array) -> Array:
+        x, y, z = np.split(point, self._splits)
+        first, second = self._margins
+        return np.concatenate([first.values(x), second.values(y), self._space.copula(z)._values()])
+
+    def _uniforms(self, point: Array) -> list[Prob]:
+        return [
+            margin.uniform(z) for margin, z in zip(self._margins, np.split(point, self._splits))
+        ]
+
+    def _terms(self, point: Array) -> Array:
+        """Three rows of log-densities: the two margins and the copula."""
+        x, y, z = np.split(np.asarray(point), self._splits)
+        copula = self._space.copula(z)._reduced()._logpdf(*self._uniforms(point))
+        return np.array([self._margins[0].logpdf(x), self._margins[1].logpdf(y), copula])
+
+    def _estimate(self) -> tuple[Array, bool]:
+        point = np.zeros(self._splits[1])
+        first, second = (
+            Margin(uniform, Margin.of(model.column, "ranks").ranks)
+            for model, uniform in zip(self._margins, self._uniforms(point))
+        )
+        found = Likelihood(self._space).estimate(Sample(first, second, "given"))
+        point = np.append(point, found.point)
+        if self.method == "ifm" or not point.size:
+            return point, found.converged and all(margin.converged for margin in self._margins)
+        loss = _search.finite(lambda z: -self._terms(np.asarray(z)).sum() / self.nobs)
+        found = _search.smooth(loss, point, self._low, self._high)
+        return found.point, found.converged
+
+    @cached_property
+    def _errors(self) -> Array:
+        moving = np.append(
+            np.ones(self._splits[1], bool), self._space.moving(self._point[self._splits[1] :])
+        )
+        steps = steps_inside(self._point, self._low, self._high)[moving]
+        stage = np.searchsorted(self._splits, np.flatnonzero(moving), side="right")
+        if not moving.any():
+            return np.full(len(self._names), np.nan)
+
+        def scores(point: Array) -> Array:
+            terms = slopes(self._terms, point, steps)
+            # In two stages, each parameter answers to its own part of the likelihood only.
+            return terms.sum(axis=1) if self.method == "ml" else terms[np.arange(stage.size), stage]
+
+        with ieee():
+            covariance = inverse_information(scores, self._point, steps)
+            if self.method == "ifm":
+                covariance = covariance @ np.atleast_2d(np.cov(scores(self._point))) @ covariance.T
+        jacobian = slopes(self._values, self._point, steps)
+        variances = np.einsum("ki,kl,li->i", jacobian, covariance, jacobian) / self.nobs
+        return np.sqrt(np.where(variances > 0, variances, np.nan))
+
+
+def fit_joint(
+    model: Copula,
+    margins: Sequence[Any],
+    data: Data,
+    method: str = "ml",
+    fixed: Iterable[str] | None = None,
+) -> JointFitResult:
+    """Estimate a copula and two parametric margins from raw observations.
+
+    Parameters
+    ----------
+    model
+        Any copula with a density.
+    margins
+        Two continuous SciPy distributions, such as ``[stats.gamma, stats.t]``. Frozen ones are
+        fitted too; their values matter only for the parameters that are held.
+    data
+        An array or DataFrame of shape (n, 2).
+    method
+        ``"ml"`` maximises the full likelihood over everything at once. ``"ifm"``, inference for
+        margins, fits each margin alone and then the copula.
+    fixed
+        Names of parameters to hold, such as ``["x_loc", "df"]``. By default these are the ones
+        that place a finite end of a margin's support, so ``stats.gamma`` keeps ``loc=0`` and is
+        the usual two-parameter family. Pass ``()`` to estimate everything.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> from scipy import stats
+    >>> truth = cl.JointDistribution(cl.Gaussian(0.5), [stats.gamma(2), stats.gamma(3, scale=2)])
+    >>> result = cl.fit_joint(cl.Gaussian(), [stats.gamma, stats.gamma], truth.sample(5000, rng=1))
+    >>> round(result.copula.rho, 1)
+    0.5
+    """
+    check_copula(model, "model")
+    if method not in ("ml", "ifm"):
+        raise ValueError(f'method must be "ml" or "ifm", not {method!r}. To use ranks, call fit.')
+    if not isinstance(margins, Sequence) or len(margins) != 2:
+        raise TypeError("margins must be a list of two SciPy distributions.")
+    held = None if fixed is None else {fixed} if isinstance(fixed, str) else set(fixed)
+    with ieee():
+        fitted = [MarginModel(*parts, held) for parts in zip(margins, "xy", as_pairs(data).T)]
+    space = Space(model, (held or set()) - {name for margin in fitted for name in margin.names})
+    space.require_density()
+    return JointFitResult(space, fitted, method)

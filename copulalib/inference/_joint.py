@@ -1,0 +1,110 @@
+"""A joint distribution, built from a copula and two margins as in Sklar's theorem."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from copulalib.core._copula import Copula, check_copula
+from copulalib.core._evaluation import Seed, count
+from copulalib.core._logs import Array, ieee
+from copulalib.core._prob import Prob, from_tail
+
+
+class MonteCarloEstimate(NamedTuple):
+    """A sample mean and its standard error.
+
+    Examples
+    --------
+    >>> MonteCarloEstimate.of([1.0, 3.0])
+    MonteCarloEstimate(value=2.0, std_error=1.0)
+    """
+
+    value: float
+    std_error: float
+
+    @classmethod
+    def of(cls, draws: ArrayLike) -> "MonteCarloEstimate":
+        """The estimate from independent draws."""
+        values = np.asarray(draws, dtype=float)
+        if values.ndim != 1 or values.size < 2 or not np.isfinite(values).all():
+            raise ValueError("A Monte Carlo mean needs a flat array of two or more finite values.")
+        return cls(float(values.mean()), float(values.std(ddof=1) / values.size**0.5))
+
+
+@dataclass(frozen=True)
+class JointDistribution:
+    """H(x, y) = C(F(x), G(y)), for a copula C and two frozen SciPy distributions F and G.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> from scipy import stats
+    >>> joint = cl.JointDistribution(cl.Gaussian(0.5), [stats.norm(), stats.expon(scale=2)])
+    >>> print(joint.cdf(0, stats.expon(scale=2).median()).round(4))
+    0.3333
+    >>> mean = joint.expect(lambda x, y: y, n=10_000, rng=1)
+    >>> abs(mean.value - 2) < 3 * mean.std_error
+    True
+    """
+
+    copula: Copula
+    margins: Sequence[Any]
+
+    def __post_init__(self) -> None:
+        check_copula(self.copula, "copula")
+        if not isinstance(self.margins, Sequence) or len(self.margins) != 2:
+            raise TypeError("margins must be a list of two SciPy distributions.")
+        for margin in self.margins:
+            if not hasattr(margin, "ppf") or getattr(margin, "shapes", None):
+                raise TypeError(
+                    "Each margin must be a SciPy distribution with its parameters, such as "
+                    f"stats.gamma(2, scale=3), not {margin!r}."
+                )
+            if np.isnan(margin.support()).any():
+                raise ValueError("A margin has parameters outside their range; see SciPy's manual.")
+        object.__setattr__(self, "margins", tuple(self.margins))
+
+    def cdf(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """P(X <= x, Y <= y)."""
+        first, second = self.margins
+        return self.copula.cdf(first.cdf(x), second.cdf(y))
+
+    def logpdf(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """log c(F(x), G(y)) + log f(x) + log g(y)."""
+        self.copula._require_density()
+        if not all(hasattr(margin, "logpdf") for margin in self.margins):
+            raise ValueError("With a discrete margin there is no joint density: use cdf or sample.")
+        (first, second), copula = self.margins, self.copula._reduced()
+        x, y = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+        with ieee():
+            total = first.logpdf(x.ravel()) + second.logpdf(y.ravel())
+            u, v = uniform(first, x.ravel()), uniform(second, y.ravel())
+            inside = np.isfinite(u.logit + v.logit)
+            edge = ~inside & (total > -np.inf)
+            total[inside] += copula._logpdf(u[inside], v[inside])
+            total[edge] += self.copula.logpdf(u.p[edge], v.p[edge])
+        return total.reshape(x.shape)[()]
+
+    def pdf(self, x: ArrayLike, y: ArrayLike) -> Array:
+        """The joint density c(F(x), G(y)) f(x) g(y)."""
+        return np.exp(self.logpdf(x, y))
+
+    def sample(self, n: int, rng: Seed = None) -> Array:
+        """Draw `n` pairs, as an array of shape (n, 2)."""
+        (first, second), (u, v) = self.margins, self.copula.sample(n, rng).T
+        return np.column_stack([first.ppf(u), second.ppf(v)])
+
+    def expect(
+        self, function: Callable[[Array, Array], ArrayLike], n: int = 100_000, rng: Seed = None
+    ) -> MonteCarloEstimate:
+        """E[function(X, Y)] from `n` draws, with its standard error. `function` takes arrays."""
+        return MonteCarloEstimate.of(function(*self.sample(count(n, "n", 2), rng).T))
+
+
+def uniform(margin: Any, x: Array, *parameters: float) -> Prob:
+    """F(x), taken from the survival function in the upper half so that it does not round to 1."""
+    below, above = margin.cdf(x, *parameters), margin.sf(x, *parameters)
+    return from_tail(np.minimum(below, above), above < below)

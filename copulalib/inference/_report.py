@@ -1,0 +1,101 @@
+"""How any set of estimates presents itself."""
+
+import html
+import math
+
+import pandas as pd
+
+
+class Summary(str):
+    """Text that a notebook shows as it is, without quotes."""
+
+    __slots__ = ()
+
+    def __repr__(self) -> str:
+        return str(self)
+
+
+class Report:
+    """Information criteria, notes and displays, for a result that supplies the numbers."""
+
+    method: str
+    nobs: int
+    n_params: int
+    converged: bool
+
+    @property
+    def params(self) -> pd.Series:
+        raise NotImplementedError
+
+    @property
+    def std_errors(self) -> pd.Series:
+        raise NotImplementedError
+
+    @property
+    def loglik(self) -> float:
+        raise NotImplementedError
+
+    @property
+    def at_bound(self) -> tuple[str, ...]:
+        raise NotImplementedError
+
+    @property
+    def unidentified(self) -> tuple[str, ...]:
+        raise NotImplementedError
+
+    def _label(self) -> str:
+        raise NotImplementedError
+
+    @property
+    def aic(self) -> float:
+        """2k - 2 loglik, for k estimated parameters."""
+        return 2 * self.n_params - 2 * self.loglik
+
+    @property
+    def bic(self) -> float:
+        """k log(n) - 2 loglik, for k estimated parameters."""
+        return math.log(self.nobs) * self.n_params - 2 * self.loglik
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Reasons for care in reading this fit, in words."""
+        notes = [] if self.converged else ["The search did not settle: try other starting values."]
+        for name in self.at_bound:
+            notes.append(f"{name} is at an end of its range, where it has no standard error.")
+        if self.unidentified:
+            notes.append(f"Without effect on this fit: {', '.join(self.unidentified)}.")
+        if self.loglik == -math.inf:
+            notes.append("Some observations are impossible under the fitted copula.")
+        return tuple(notes)
+
+    def summary(self) -> str:
+        """The estimates, their errors, the criteria and the notes, as text."""
+        table = self._table().to_string() if self.params.size else "No parameters."
+        return Summary("\n".join([self._heading(), table, self._criteria(), *self.notes]))
+
+    def __repr__(self) -> str:
+        return f"<{type(self).__name__}: {self._heading()}; {self._criteria()}>"
+
+    def _repr_html_(self) -> str:
+        lines = "<br>".join(html.escape(line) for line in (self._criteria(), *self.notes))
+        table = self._table().to_html() if self.params.size else ""
+        return f"<div><p><b>{html.escape(self._heading())}</b></p>{table}<p>{lines}</p></div>"
+
+    def _heading(self) -> str:
+        return f'{self._label()} fitted by "{self.method}" to {self.nobs} pairs'
+
+    def _criteria(self) -> str:
+        if math.isnan(self.loglik):
+            return "no density, so no likelihood"
+        return f"log-likelihood {self.loglik:z.2f}, AIC {self.aic:z.2f}, BIC {self.bic:z.2f}"
+
+    def _table(self) -> pd.DataFrame:
+        def text(value: float) -> str:
+            return (
+                ""
+                if math.isnan(value)
+                else format(value, ".2e" if 0 < abs(value) < 1e-3 else "z.3f")
+            )
+
+        estimates = self.params.mask(self.params.index.isin(self.unidentified))
+        return pd.concat([estimates, self.std_errors], axis=1).map(text)
