@@ -40,7 +40,9 @@ class Mixture(Copula):
             raise ValueError("A mixture needs a list of copulas, as in [Clayton(), Gumbel()].")
         for part in parts:
             check_copula(part, "Each component of a mixture")
-        shares = (1 / len(parts),) * len(parts) if weights is None else tuple(map(float, weights))
+        if weights is None:
+            weights = [1 / len(parts)] * len(parts)
+        shares = tuple(map(float, weights if np.iterable(weights) else np.ravel(weights)))
         if len(shares) != len(parts):
             raise ValueError(f"{len(parts)} components need as many weights, not {len(shares)}.")
         if not (min(shares) >= 0 and abs(math.fsum(shares) - 1) <= 1e-12):

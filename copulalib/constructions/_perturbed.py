@@ -93,7 +93,7 @@ class Perturbed(Derived):
         logpdf = np.log(kept + self.alpha * (h1 * h2 + (1 - h1) * (1 - h2)))
         unknown = np.isnan(logpdf)
         if unknown.any():
-            logpdf[unknown] = edge_limit(self._logpdf, u[unknown], v[unknown])
+            logpdf[unknown] = edge_limit(self._logpdf, u[unknown], v[unknown], noise=0.01)
         return logpdf
 
     def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:

@@ -39,7 +39,7 @@ class Power(Derived):
             return Independence()
         return base if self.theta1 == self.theta2 == 0 else Power(base, self.theta1, self.theta2)
 
-    def _transposed(self) -> Copula:
+    def _transposed(self) -> "Power":
         return Power(self.base._transposed(), self.theta2, self.theta1)
 
     def _inner(self, u: Prob, v: Prob) -> tuple[Prob, Prob]:
@@ -86,7 +86,18 @@ class Power(Derived):
         return np.logaddexp.reduce(terms)
 
     def _edge_logpdf(self, u: Prob, v: Prob) -> Array:
-        return edge_limit(self._logpdf, u, v)
+        u_end, v_end = (np.minimum(t.p, t.q) == 0 for t in (u, v))
+        sides = self._side_logpdf(u, v), self._transposed()._side_logpdf(v, u)
+        logpdf, corner = np.where(u_end, *sides), u_end & v_end
+        if corner.any():
+            logpdf[corner] = edge_limit(self._logpdf, u[corner], v[corner], noise=0.01)
+        return logpdf
+
+    def _side_logpdf(self, u: Prob, v: Prob) -> Array:
+        """Where u is 0 or 1, the derivative of `_edge_h1` in v."""
+        a, b, (x, y) = self.theta1, self.theta2, self._inner(u, v)
+        slope = (1 - b) * np.exp(self.base._edge_logpdf(x, y)) + b * self.base._edge_h1(x, y) / y.p
+        return np.log(np.where(u.p == 0, slope, a + (1 - a) * slope))
 
     def _edge_h1(self, u: Prob, v: Prob) -> Array:
         x, y = self._inner(u, v)

@@ -60,6 +60,9 @@ class Copula:
     """
 
     _domain: ClassVar[tuple[Parameter, ...]] = ()
+    #: Below these sizes `_cdf` and `_h1` have few digits left, if they are differences.
+    _small_cdf: ClassVar[float] = 1e-6
+    _small_h: ClassVar[float] = 1e-3
 
     def __post_init__(self) -> None:
         for parameter in self._domain:
@@ -144,7 +147,7 @@ class Copula:
         """K(w) = P(C(U, V) <= w)."""
         copula, levels = self._reduced(), probabilities(w, "w")
         return evaluate(
-            lambda w, _: copula._kendall(w),
+            lambda w, _: np.minimum(copula._kendall(w), 1),
             lambda w, _: np.maximum(w.p, copula._mass_on_zero_set()),
             levels,
             levels,
@@ -214,7 +217,7 @@ class Copula:
         return u, self._hinv1(Prob(u), Prob(p)).p
 
     def _edge_logpdf(self, u: Prob, v: Prob) -> Array:
-        return edge_limit(self._logpdf, u, v, (-np.inf, np.inf))
+        return edge_limit(self._logpdf, u, v)
 
     def _edge_h1(self, u: Prob, v: Prob) -> Array:
         return edge_limit(self._h1, u, v, (0, 1))

@@ -62,12 +62,16 @@ def evaluate(inside: Kernel, on_edge: Kernel, first: Array, second: Array) -> Ar
 
 
 def edge_limit(
-    kernel: Kernel, u: Prob, v: Prob, extremes: tuple[float, float] | None = None
+    kernel: Kernel,
+    u: Prob,
+    v: Prob,
+    extremes: tuple[float, float] = (-np.inf, np.inf),
+    noise: float = 1e-9,
 ) -> Array:
     """The limit of `kernel` at points of the boundary; at a corner, along the diagonal.
 
     Most formulas give it directly. Where they give inf - inf, look from 1e-152 and 1e-304 away: a
-    value that is still moving there is on its way to one of the `extremes`, if those are given.
+    value that still moves by more than `noise` there is on its way to one of the `extremes`.
     """
     result = np.array(kernel(u, v))
     unknown = np.isnan(result)
@@ -77,7 +81,6 @@ def edge_limit(
             kernel(*(from_logit(np.nan_to_num(x, posinf=depth, neginf=-depth)) for x in logits))
             for depth in (DEEPEST / 2, DEEPEST)
         )
-        if extremes is not None:
-            nearer = np.select([nearer < near - 1e-9, nearer > near + 1e-9], extremes, nearer)
-        result[unknown] = nearer
+        moving = [nearer < near - noise, nearer > near + noise]
+        result[unknown] = np.select(moving, extremes, nearer)
     return result

@@ -15,9 +15,6 @@ from copulalib.core._quadrature import adaptive, increasing_root, piecewise
 if TYPE_CHECKING:
     from copulalib.core._copula import Copula
 
-#: A cdf is right to about 1e-16 and an h-function to 1e-13: below these sizes, few digits are left.
-SMALL_CDF, SMALL_H = 1e-6, 1e-3
-
 
 def over_square(copula: Copula, integrand: Callable[[Prob, Prob], Array]) -> float:
     """Integrate over the unit square, cutting it along the ridges of `copula`."""
@@ -44,22 +41,25 @@ def kendall_function(copula: Copula, w: Array) -> Array:
         return np.nan_to_num(slope) * (1 - level) * share * (1 - share)
 
     breaks = np.array([-24.0, -12, -6, -3, 0, 3, 6, 12, 24])
-    return np.minimum(w + adaptive(along_level_curve, w.size, breaks, 1e-10), 1)
+    return w + adaptive(along_level_curve, w.size, breaks, 1e-10)
 
 
-def _log_integral(log_integrand: Callable[[Prob, Prob], Array], upper: Prob, other: Prob) -> Array:
-    """Logarithm of the integral of exp(log_integrand(s, other)) over s from 0 to `upper`."""
-    end, diagonal = upper.logit, np.abs(other.logit)
+def _log_integral(
+    copula: Copula, log_integrand: Callable[[Prob, Prob], Array], u: Prob, v: Prob
+) -> Array:
+    """Logarithm of the integral of exp(log_integrand(u, s)) over s from 0 to v."""
+    # The integrand turns sharply only where s crosses a ridge, or one half.
+    end, ridges = v.logit, [ridge.logit for ridge in copula._ridges(u)]
+    cuts = np.sort(np.unique([*ridges, np.zeros_like(end)], axis=0).T)
     result = np.empty_like(end)
     for start in range(0, end.size, 256):
         rows = np.arange(start, min(start + 256, end.size))
         top = end[rows, None]
-        # The integrand turns sharply only where s crosses a diagonal.
-        turns = np.minimum(diagonal[rows, None] * [-1, 0, 1], top)
+        turns = np.minimum(np.maximum(cuts[rows], -1e4), top)
         logit, weights = piecewise(np.hstack([turns[:, :1] - 45, turns, top]), 20)
         used = weights > 0
         s, terms = from_logit(logit[used]), np.full(logit.shape, -np.inf)
-        values = log_integrand(s, other[rows[np.nonzero(used)[0]]])
+        values = log_integrand(u[rows[np.nonzero(used)[0]]], s)
         terms[used] = np.nan_to_num(values, nan=-np.inf, neginf=-np.inf) + s.log_p + s.log_q
         result[rows] = special.logsumexp(terms + np.log(weights), axis=1)
     return result
@@ -68,9 +68,9 @@ def _log_integral(log_integrand: Callable[[Prob, Prob], Array], upper: Prob, oth
 def log_h1(copula: Copula, u: Prob, v: Prob) -> Array:
     """log dC/du to full relative accuracy: where it is small, integrate the density."""
     h = copula._h1(u, v)
-    result, small = np.log(h), h < SMALL_H
+    result, small = np.log(h), h < copula._small_h
     if small.any():
-        result[small] = _log_integral(lambda s, x: copula._logpdf(x, s), v[small], u[small])
+        result[small] = _log_integral(copula, copula._logpdf, u[small], v[small])
     return result
 
 
@@ -82,22 +82,25 @@ def log_cdf(copula: Copula, u: Prob, v: Prob, *, deep: bool = True) -> Array:
     """
 
     def integrate(copula: Copula, short: Prob, long: Prob) -> Array:
-        if deep:
-            return _log_integral(lambda s, y: log_h1(copula, s, y), short, long)
-        return _log_integral(lambda s, y: np.log(copula._h1(s, y)), short, long)
+        def log_slope(y: Prob, s: Prob) -> Array:
+            return log_h1(copula, s, y) if deep else np.log(copula._h1(s, y))
+
+        return _log_integral(copula._transposed(), log_slope, long, short)
 
     cdf = copula._cdf(u, v)
-    result, small = np.log(np.maximum(cdf, 0)), cdf < SMALL_CDF
+    result, small = np.log(np.maximum(cdf, 0)), cdf < copula._small_cdf
     along_u, along_v = small & (u.p <= v.p), small & (u.p > v.p)
-    result[along_u] = integrate(copula, u[along_u], v[along_u])
-    result[along_v] = integrate(copula._transposed(), v[along_v], u[along_v])
+    if along_u.any():
+        result[along_u] = integrate(copula, u[along_u], v[along_u])
+    if along_v.any():
+        result[along_v] = integrate(copula._transposed(), v[along_v], u[along_v])
     return result
 
 
 def cdf_in_tails(copula: Copula, u: Prob, v: Prob) -> Array:
     """Mend a cdf whose error is 1e-16 whatever its size, so that C(t, t) / t stays exact."""
     cdf = np.array(copula._cdf(u, v))
-    narrow = np.minimum(u.p, v.p) < SMALL_CDF
+    narrow = np.minimum(u.p, v.p) < copula._small_cdf
     if narrow.any() and not copula._singular():
         integral = np.exp(log_cdf(copula, u[narrow], v[narrow], deep=False))
         # Quadrature is blind to a kink, so it may only settle the digits that were in doubt.

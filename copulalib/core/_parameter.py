@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import NamedTuple
 
+import numpy as np
+
 Interval = tuple[float, float]
 
 
@@ -16,12 +18,20 @@ class Scale(NamedTuple):
     back: Callable[[float], float]
 
 
+def _from_degrees(df: float) -> float:
+    return -math.asinh(4 / df)
+
+
+def _to_degrees(z: float) -> float:
+    return -4 / math.sinh(z)
+
+
 LINEAR = Scale(float, float)
 #: Linear near 0 and logarithmic far from it.
 STRENGTH = Scale(math.asinh, math.sinh)
 CORRELATION = Scale(math.atanh, math.tanh)
 #: Linear in 1 / df, so that the normal limit lies at a finite distance.
-DEGREES = Scale(lambda df: -math.asinh(4 / df), lambda z: -4 / math.sinh(z))
+DEGREES = Scale(_from_degrees, _to_degrees)
 
 
 @dataclass(frozen=True)
@@ -60,9 +70,11 @@ class Parameter:
     def check(self, value: object, owner: str) -> float:
         """Return `value` as a float, or say why `owner` cannot take it."""
         if type(value) is not float:
-            if not isinstance(value, Real) and getattr(value, "shape", None) != ():
+            if isinstance(value, np.ndarray):
+                value = value[()]
+            if not isinstance(value, Real):
                 raise TypeError(f"{owner} needs one real number as {self.name}, not {value!r}.")
-            value = float(value)  # type: ignore[arg-type]
+            value = float(value)
         if not self.admits(value):
             low, high = self.valid
             raise ValueError(

@@ -13,6 +13,9 @@ from copulalib.core._quadrature import piecewise
 class Archimedean(Copula):
     """A family gives its generator, slope and inverse, on the log scale, and its log-density."""
 
+    # Nothing cancels on the log scale, so only underflow costs digits.
+    _small_cdf = _small_h = 1e-290
+
     def generator(self, t: ArrayLike) -> Array:
         """The generator phi(t), which falls to 0 at t = 1. Its scale is arbitrary."""
         with ieee():
@@ -52,6 +55,12 @@ class Archimedean(Copula):
 
     def _h1(self, u: Prob, v: Prob) -> Array:
         return np.exp(np.minimum(self._log_slope(u) - self._log_slope(self._joint(u, v)), 0))
+
+    def _edge_h1(self, u: Prob, v: Prob) -> Array:
+        # The powers decide these limits, however slowly they are approached.
+        lower, upper = self._tail_indices()
+        decided = [(u.p == 0) & (lower != 0), (u.p == 1) & (upper > 1)]
+        return np.select(decided, [float(lower > 0), 0.0], super()._edge_h1(u, v))
 
     def _kendall(self, w: Prob) -> Array:
         return w.p + np.exp(self._log_generator(w) - self._log_slope(w))
