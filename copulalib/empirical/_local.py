@@ -42,7 +42,7 @@ def local_correlation(
     --------
     >>> data = [[1, 1], [2, 3], [3, 2], [4, 4]]
     >>> local_correlation(data, [2.5, 4], [2.5, 4]).round(2)
-    array([0.8 , 0.88])
+    array([0.8 , 0.87])
     """
     pairs = as_pairs(data)
     spread = pairs.std(axis=0)

@@ -1,7 +1,6 @@
 """Tail copulas and tail dependence, estimated by counting the points in a corner."""
 
 import math
-from numbers import Integral
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -42,11 +41,7 @@ def empirical_tail_copula(
     """
     check_corner(corner)
     pairs = as_pairs(data) * _SIGNS[corner]
-    n = len(pairs)
-    if k is None:
-        k = math.isqrt(n)
-    if not isinstance(k, Integral) or not 1 <= k <= n:
-        raise ValueError(f"k counts rows: it must be a whole number from 1 to {n}, not {k!r}.")
+    k = tail_size(len(pairs), k)
     x, y = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
     if np.any((x < 0) | (y < 0) | np.isinf(x) | np.isinf(y)):
         raise ValueError("x and y are the sides of a box: they must be finite and at least 0.")
@@ -72,6 +67,15 @@ def empirical_tail_dependence(data: Data, k: int | None = None) -> TailDependenc
     """
     pairs = as_pairs(data)
     return TailDependence(*(float(empirical_tail_copula(pairs, 1, 1, k, at)) for at in CORNERS))
+
+
+def tail_size(n: int, k: int | None) -> int:
+    """How many of n rows make up a tail: `k` if it is given, and else sqrt(n)."""
+    if k is None:
+        return math.isqrt(n)
+    if not isinstance(k, int | np.integer) or not 1 <= k <= n:
+        raise ValueError(f"k counts rows: it must be a whole number from 1 to {n}, not {k!r}.")
+    return int(k)
 
 
 def _cut(column: Array, depth: Array) -> tuple[Counts, Counts, Array]:

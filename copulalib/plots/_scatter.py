@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ..empirical._data import Data, as_pairs
 from ._style import COLORS, entitle, new_axes, square
 
 if TYPE_CHECKING:
@@ -68,4 +69,34 @@ def scatter(data: Any, ax: Axes | None = None, *, title: str | None = None, **st
     ax.set_xlabel(str(names[0]), parse_math=not named)
     ax.set_ylabel(str(names[1]), parse_math=not named)
     entitle(ax, title)
+    return ax
+
+
+def scatter_hist(
+    data: Data, ax: Axes | None = None, *, title: str | None = None, bins: int = 30, **style: Any
+) -> Axes:
+    """Plot pairs as `scatter` does, with a histogram of each column along its side.
+
+    The histograms have `bins` bars each, and are the ``child_axes`` of the result.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> above, beside = scatter_hist(cl.Clayton(2).sample(500, rng=1), bins=10).child_axes
+    >>> len(above.patches)
+    10
+    """
+    points = as_pairs(data)
+    ax = scatter(data, new_axes((4.4, 4.4)) if ax is None else ax, **style)
+    above = ax.inset_axes((0, 1.03, 1, 0.18), sharex=ax)
+    beside = ax.inset_axes((1.03, 0, 0.18, 1), sharey=ax)
+    look = {"color": style.get("color", COLORS[0]), "alpha": 0.6, "ec": "white", "lw": 0.4}
+    if ax.get_xlim() == ax.get_ylim() == (0, 1):
+        look["range"] = (0, 1)
+    above.hist(points[:, 0], bins, **look)
+    beside.hist(points[:, 1], bins, orientation="horizontal", **look)
+    above.set_axis_off()
+    beside.set_axis_off()
+    if title is not None:
+        ax.set_title(title, y=1.21, parse_math=False)
     return ax

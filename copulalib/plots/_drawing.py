@@ -1,0 +1,91 @@
+"""What the contour and surface plots share: colours, grids, labels and the 3-D view."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ..core._logs import Array
+from ..inference import JointDistribution
+from ._style import tick_label
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+DIVERGING = ("#3F8FC5", "#A9CFE8", "#FAF8F4", "#F2B27F", "#C4500A")
+SEQUENTIAL = ("#FFFFFF", "#BBDBF0", "#56A4D6", "#0A5A92")
+
+
+def colormap(colors: Sequence[str]) -> Any:
+    from matplotlib.colors import LinearSegmentedColormap
+
+    return LinearSegmentedColormap.from_list("copulalib", colors)
+
+
+def check_levels(levels: Sequence[float] | Array, fewest: int = 2) -> Array:
+    heights = np.asarray(levels, dtype=float)
+    if heights.ndim != 1 or heights.size < fewest or not (np.diff(heights, prepend=0) > 0).all():
+        raise ValueError(
+            f"levels must be {fewest} or more increasing positive numbers, not {levels}."
+        )
+    return heights
+
+
+def joint_grid(joint: JointDistribution, size: int) -> tuple[Array, Array]:
+    """An even mesh from the 0.5% to the 99.5% quantile of each margin."""
+    x, y = np.meshgrid(*(np.linspace(*law.ppf([0.005, 0.995]), size) for law in joint.margins))
+    return x, y
+
+
+def draw_surface(
+    axes: Any, x: Array, y: Array, z: Array, top: float, names: Sequence[str], **colors: Any
+) -> None:
+    """Draw z over a mesh, cut off at `top`; by default darker where it is higher."""
+    axes.plot_surface(
+        x,
+        y,
+        np.clip(z, 1e-9, top),  # the colour scale may be logarithmic
+        edgecolor=(0.17, 0.17, 0.17, 0.35),
+        linewidth=0.2,
+        **(colors or {"cmap": colormap(SEQUENTIAL), "vmin": 0, "vmax": top}),
+    )
+    axes.view_init(elev=24, azim=-62)
+    axes.set_box_aspect((1, 1, 0.75), zoom=0.84)
+    axes.locator_params(nbins=4)
+    for axis, name in zip((axes.xaxis, axes.yaxis, axes.zaxis), names, strict=True):
+        axis.set_pane_color((1, 1, 1, 0))
+        axis.set_label_text(name)
+        axis.labelpad = -7 if axis is axes.zaxis else -4
+    axes.set(xlim=(x.min(), x.max()), ylim=(y.min(), y.max()), zlim=(0, top))
+    if min(x.min(), y.min()) >= 0 and max(x.max(), y.max()) <= 1:
+        axes.set(xlim=(0, 1), ylim=(0, 1))
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set_ticks([0, 0.5, 1], ["0", "0.5", "1"])
+    axes.tick_params(pad=-3, labelsize=7.5)
+
+
+def label_contours(ax: Axes, lines: Any) -> None:
+    """Write each height once, on its contour, clear of the frame and of other labels."""
+    low, high = np.transpose([ax.get_xlim(), ax.get_ylim()])
+    taken = [np.array([9.0, 9.0])]
+    for height, path in zip(lines.levels, lines.get_paths(), strict=True):
+        if not len(path.vertices):
+            continue
+        points = (path.vertices - low) / (high - low)
+        from_frame = 0.5 - np.abs(points - 0.5).max(axis=1)
+        from_labels = np.linalg.norm(points[:, None] - np.array(taken), axis=2).min(axis=1)
+        room = np.minimum(2.4 * from_frame, from_labels)
+        # Rounding settles ties between mirror-image points alike on every processor.
+        best = np.argmax(room.round(6))
+        if room[best] > 0.13:
+            taken.append(points[best])
+            _write(ax, path.vertices[best], tick_label(height))
+
+
+def _write(ax: Axes, where: np.ndarray, text: str) -> None:
+    from matplotlib.patheffects import withStroke
+
+    halo = [withStroke(linewidth=1.8, foreground="white", alpha=0.85)]
+    ax.text(where[0], where[1], text, size=7, ha="center", va="center", path_effects=halo)

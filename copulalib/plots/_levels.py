@@ -1,0 +1,151 @@
+"""Contours of a distribution function and of a tail copula, from a model or from data."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..core._copula import Copula, Corner
+from ..empirical import empirical_copula, empirical_tail_copula
+from ..empirical._data import Data, as_pairs
+from ..empirical._tails import tail_size
+from ..inference import JointDistribution
+from ._drawing import SEQUENTIAL, check_levels, colormap, draw_surface, joint_grid, label_contours
+from ._style import COLORS, INK, entitle, new_axes, square
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+_TAIL_LEVELS = (0.02, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)
+
+
+def level_curves(
+    source: Copula | JointDistribution | Data,
+    ax: Axes | None = None,
+    *,
+    title: str | None = None,
+    levels: Sequence[float] = (0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9),
+    labels: bool = True,
+    color: str = COLORS[0],
+    linestyle: str = "-",
+    label: str | None = None,
+) -> Axes:
+    """Draw the curves on which a distribution function is constant.
+
+    Parameters
+    ----------
+    source : Copula, JointDistribution, or data of shape (n, 2)
+        Data are shown by their empirical copula.
+    ax : Axes, optional
+        Where to draw; by default a new figure. Draw twice to compare data with a model.
+    title : str, optional
+        Plain text.
+    levels : sequence of float
+        Increasing heights between 0 and 1.
+    labels : bool
+        Whether to write each curve's height on it.
+    color, linestyle, label
+        The look of the curves, and their name in ``ax.legend()``.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> ax = level_curves(cl.Clayton(2).sample(500, rng=1), label="Data")
+    >>> ax = level_curves(cl.Clayton(2), ax, color="black", labels=False, label="Model")
+    >>> ax.get_legend_handles_labels()[1]
+    ['Data', 'Model']
+    """
+    heights = check_levels(levels, fewest=1)
+    if heights[-1] >= 1:
+        raise ValueError(f"levels are probabilities: they must be below 1, not {levels}.")
+    if isinstance(source, JointDistribution):
+        x, y = joint_grid(source, 201)
+        values = source.cdf(x, y)
+    else:
+        x, y = np.meshgrid(*2 * [np.linspace(0, 1, 201)])
+        values = source.cdf(x, y) if isinstance(source, Copula) else empirical_copula(source, x, y)
+    if ax is None:
+        ax = new_axes((3.8, 3.8))
+    lines = ax.contour(x, y, values, heights, colors=[color], linestyles=linestyle, linewidths=1.1)
+    if label is not None:  # contours have no legend entry of their own
+        ax.plot([], [], color=color, linestyle=linestyle, linewidth=1.1, label=label)
+    if isinstance(source, JointDistribution):
+        ax.set(xlabel="$x$", ylabel="$y$", box_aspect=1)
+    else:
+        square(ax, 0, 1, [0, 0.5, 1])
+        ax.set(xlabel="$u$", ylabel="$v$")
+    if labels:
+        label_contours(ax, lines)
+    entitle(ax, title)
+    return ax
+
+
+def tail_copula(
+    source: Copula | Data,
+    ax: Axes | None = None,
+    corner: Corner = "lower",
+    k: int | None = None,
+    *,
+    title: str | None = None,
+) -> Axes:
+    """Draw a tail copula on the unit square: as contours, or on 3-D axes as a surface.
+
+    Its height at (1, 1) is the coefficient of tail dependence. All such plots share one scale.
+
+    Parameters
+    ----------
+    source : Copula, or data of shape (n, 2)
+        Data are shown by their `empirical_tail_copula`.
+    ax : Axes or Axes3D, optional
+        Where to draw; by default a new figure.
+    corner : {"lower", "upper", "low_high", "high_low"}
+        The corner of the copula to magnify.
+    k : int, optional
+        For data, how many rows make up a tail; by default sqrt(n), rounded down.
+    title : str, optional
+        Plain text.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> tail_copula(cl.Gumbel(2), corner="upper").get_xlim() == (0, 1)
+    True
+    """
+    if isinstance(source, Copula):
+        if k is not None:
+            raise ValueError("k is for data: a copula's tail copula is an exact limit. Omit k.")
+        x, y = np.meshgrid(*2 * [np.linspace(0, 1, 49)])
+        values = source.tail_copula(x, y, corner)
+    else:
+        pairs = as_pairs(source)
+        k = tail_size(len(pairs), k)
+        # The estimate jumps at multiples of 1 / k, so those are the points to join.
+        x, y = np.meshgrid(*2 * [np.linspace(0, k, min(k, 48) + 1).round() / k])
+        values = empirical_tail_copula(pairs, x, y, k, corner)
+    if ax is None:
+        ax = new_axes((3.8, 3.8))
+    if ax.name == "3d":
+        draw_surface(ax, x, y, values, 1, ["$x$", "$y$", r"$\Lambda(x, y)$"])
+    else:
+        colors = colormap(SEQUENTIAL)(np.linspace(0, 1, len(_TAIL_LEVELS) + 1))
+        # Counts over k often equal a level exactly, which would make its contour ragged.
+        values = values + 1e-9
+        ax.contourf(x, y, values, _TAIL_LEVELS, colors=colors, extend="both")
+        square(ax, 0, 1, [0, 0.5, 1])
+        ax.set(xlabel="$x$", ylabel="$y$")
+        if values.max() > _TAIL_LEVELS[0]:
+            lines = ax.contour(x, y, values, _TAIL_LEVELS, colors=INK, linewidths=0.4, alpha=0.6)
+            label_contours(ax, lines)
+        else:
+            ax.text(
+                0.5,
+                0.5,
+                f"At most {values.max():.2g}" if values.max() > 1e-6 else "Zero everywhere",
+                ha="center",
+                color=COLORS[6],
+            )
+    entitle(ax, title)
+    return ax
