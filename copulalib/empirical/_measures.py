@@ -21,7 +21,8 @@ def pearson_r(data: Data) -> float:
     >>> round(pearson_r([[1, 1], [2, 4], [3, 9], [4, 100]]), 3)
     0.816
     """
-    return float(np.corrcoef(as_pairs(data).T)[0, 1])
+    x, y = as_pairs(data).T
+    return float(np.corrcoef(x, y)[0, 1])
 
 
 def kendall_tau(data: Data) -> float:

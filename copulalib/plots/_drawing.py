@@ -35,7 +35,8 @@ def check_levels(levels: Sequence[float] | Array, fewest: int = 2) -> Array:
 
 def joint_grid(joint: JointDistribution, size: int) -> tuple[Array, Array]:
     """An even mesh from the 0.5% to the 99.5% quantile of each margin."""
-    x, y = np.meshgrid(*(np.linspace(*law.ppf([0.005, 0.995]), size) for law in joint.margins))
+    spans = (law.ppf([0.005, 0.995]) for law in joint.margins)
+    x, y = np.meshgrid(*(np.linspace(low, high, size) for low, high in spans))
     return x, y
 
 
@@ -52,7 +53,7 @@ def draw_surface(
         **(colors or {"cmap": colormap(SEQUENTIAL), "vmin": 0, "vmax": top}),
     )
     axes.view_init(elev=24, azim=-62)
-    axes.set_box_aspect((1, 1, 0.75), zoom=0.84)
+    axes.set_box_aspect((1, 1, 0.75), zoom=0.84 if top > 1 else 0.76)
     axes.locator_params(nbins=4)
     for axis, name in zip((axes.xaxis, axes.yaxis, axes.zaxis), names, strict=True):
         axis.set_pane_color((1, 1, 1, 0))
@@ -64,6 +65,11 @@ def draw_surface(
         for axis in (axes.xaxis, axes.yaxis):
             axis.set_ticks([0, 0.5, 1], ["0", "0.5", "1"])
     axes.tick_params(pad=-3, labelsize=7.5)
+    if top == 1:
+        axes.set_zticks([0, 0.5, 1], ["0", "0.5", "1"])
+    if top <= 1:  # decimals need more room
+        axes.tick_params(axis="z", pad=0)
+        axes.zaxis.labelpad = -4 if top == 1 else -1
 
 
 def label_contours(ax: Axes, lines: Any) -> None:
