@@ -151,6 +151,7 @@ CONSTRUCTIONS = [
     cl.Perturbed(cl.Mixture([cl.Joe(3), cl.Joe(3).survival()]), 0.4),
     cl.Perturbed(cl.Countermonotone(), 0.6),
     cl.Perturbed(cl.Clayton(-0.7), 1),
+    cl.Perturbed(cl.StudentT(0.7, 3), 1),
     cl.Perturbed(SKEW, 0.7),
     cl.Power(cl.Clayton(25), 0, 0.4),
     cl.Power(cl.Clayton(-0.3), 0.2, 0.4),

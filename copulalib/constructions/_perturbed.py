@@ -69,7 +69,7 @@ class Perturbed(Derived):
         base, full = recall(_densities, self.base, u, v)
         pdf = (1 - self.alpha) * base + self.alpha * full
         logpdf = np.log(pdf)
-        doubtful = (pdf < 1e-4 * (1 + 1e-2 * base)) | (pdf == np.inf)
+        doubtful = (pdf < 1e-4 * (1 + 1e-2 * base)) | ~np.isfinite(pdf)
         if doubtful.any():
             logpdf[doubtful] = self._small_logpdf(u[doubtful], v[doubtful])
         return logpdf

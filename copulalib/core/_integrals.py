@@ -33,11 +33,14 @@ def kendall_function(copula: Copula, w: Array) -> Array:
     def along_level_curve(y: Array, index: np.ndarray) -> Array:
         level, share = w[index], special.expit(y)
         u = Prob(level + (1 - level) * share)
-        logit_v = increasing_root(
-            lambda logit, i: copula._cdf(u[i], from_logit(logit)) - level[i], y.size
-        )
+
+        def excess(logit: Array, i: np.ndarray) -> Array:
+            v = from_logit(logit)
+            return np.minimum(copula._cdf(u[i], v), v.p) - level[i]
+
+        logit_v = increasing_root(excess, y.size)
         # Where rounding puts the curve on the top edge, all of V lies below it.
-        slope = np.where(np.isfinite(logit_v), copula._h1(u, from_logit(logit_v)), 1.0)
+        slope = np.where(np.isinf(logit_v), logit_v > 0, copula._h1(u, from_logit(logit_v)))
         return np.nan_to_num(slope) * (1 - level) * share * (1 - share)
 
     breaks = np.array([-24.0, -12, -6, -3, 0, 3, 6, 12, 24])

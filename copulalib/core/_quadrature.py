@@ -61,6 +61,8 @@ def adaptive(
         left = np.concatenate([left, left + width[: left.size]])
         halves = estimate(left, width, owner)
         rough = np.tile(np.abs(halves.reshape(2, -1).sum(axis=0) - whole) > tolerance, 2)
+        # Jumps are few. Roughness all over is rounding noise, which halving cannot cure.
+        rough &= np.bincount(owner, rough)[owner] <= 64
         total += np.bincount(owner[~rough], halves[~rough], count)
         owner, left, width, whole = owner[rough], left[rough], width[rough], halves[rough]
     return total

@@ -35,6 +35,12 @@ def test_kendall_function_is_the_law_of_the_cdf(copula):
     assert np.all(np.abs(observed - kendall) <= 5 * np.sqrt(kendall * (1 - kendall) / n) + 3 / n)
 
 
+@pytest.mark.parametrize("copula", [cl.Gaussian(0.5), cl.StudentT(0, 4), cl.SJC()], ids=repr)
+def test_kendall_function_ends_at_levels_below_rounding_noise(copula):
+    w = np.array([1e-300, 1e-14, 1 - 1e-14])
+    assert_allclose(copula.kendall_function(w), w, rtol=0, atol=1e-9)
+
+
 def box_probability(copula, x, y, corner):
     def cdf(u, v):
         return lift(textbook_cdf(copula, Jet(u), Jet(v))).value
