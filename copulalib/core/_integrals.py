@@ -53,7 +53,7 @@ def _log_integral(
     """Logarithm of the integral of exp(log_integrand(u, s)) over s from 0 to v."""
     # The integrand turns sharply only where s crosses a ridge, or one half.
     end, ridges = v.logit, [ridge.logit for ridge in copula._ridges(u)]
-    cuts = np.sort(np.unique([*ridges, np.zeros_like(end)], axis=0).T)
+    cuts = np.sort(np.column_stack([*ridges, np.zeros_like(end)]))
     result = np.empty_like(end)
     for start in range(0, end.size, 256):
         rows = np.arange(start, min(start + 256, end.size))

@@ -13,7 +13,9 @@ from tests.registry import COPULAS
 
 pytestmark = pytest.mark.parametrize("copula", COPULAS, ids=repr)
 
-GRID = np.array([0, 5e-324, 1e-300, 1e-12, 1e-4, 0.1, 0.3, 0.5, 0.75, 0.99, 1 - 1e-12, 1 - 2**-53, 1])
+GRID = np.array(
+    [0, 5e-324, 1e-300, 1e-12, 1e-4, 0.1, 0.3, 0.5, 0.75, 0.99, 1 - 1e-12, 1 - 2**-53, 1]
+)
 
 
 def functions(copula):
