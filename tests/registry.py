@@ -183,6 +183,8 @@ def textbook_cdf(copula, u, v):
         case cl.Perturbed(base, alpha):
             cdf = textbook_cdf(base, u, v)
             return cdf + (u - cdf) * (v - cdf) * alpha
+        case cl.Power(_, 1, _) | cl.Power(_, _, 1):  # The formulas hold only inside the square.
+            return u * v
         case cl.Power(base, a, b):
             return (
                 u ** mpf(a) * v ** mpf(b) * textbook_cdf(base, u ** (1 - mpf(a)), v ** (1 - mpf(b)))
