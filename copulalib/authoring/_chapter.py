@@ -66,7 +66,7 @@ class Chapter:
             f"{self.name}-{name}",
             "application/papermill.record/",
             "text/plain",
-            as_text(value, fmt),
+            repr(as_text(value, fmt)),  # the page reads it as a literal: "2,825" would be a tuple
         )
 
     def claim(self, condition: Any, text: str) -> None:

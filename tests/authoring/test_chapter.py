@@ -39,7 +39,7 @@ def chapter_on(*choices):
 )
 def test_glue(stored, value, fmt, text):
     Chapter("test").glue("x", value, fmt)
-    assert stored == {"test-x": text}
+    assert stored == {"test-x": repr(text)}
 
 
 def test_glue_refuses_an_unrounded_float():

@@ -73,7 +73,7 @@ def test_changed_number_fails_nbval(book):
     nbval = ["pytest", "--nbval", "--nbval-current-env", "book"]
     assert "2 passed" in run(book, *nbval).stdout
 
-    for name, number in {"printed": "1234", "glued": '"42"', "recorded": "0.5857864"}.items():
+    for name, number in {"printed": "1234", "glued": "'42'", "recorded": "0.5857864"}.items():
         assert stored.count(number) == 1
         changed = number.replace("4", "5")
         path.with_stem(name).write_text(stored.replace(number, changed))
