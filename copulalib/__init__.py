@@ -47,7 +47,14 @@ from copulalib.families import (
     Nelsen12,
     StudentT,
 )
-from copulalib.finance import GarchResult, datasets, garch_filter, log_returns
+from copulalib.finance import (
+    Devolatilized,
+    GarchResult,
+    datasets,
+    devolatilize,
+    garch_filter,
+    log_returns,
+)
 from copulalib.inference import (
     FitResult,
     GofResult,
@@ -75,6 +82,7 @@ __all__ = [
     "Copula",
     "Cot",
     "Countermonotone",
+    "Devolatilized",
     "FitResult",
     "Frank",
     "Frechet",
@@ -102,6 +110,7 @@ __all__ = [
     "blest_nu",
     "compare",
     "datasets",
+    "devolatilize",
     "distance",
     "empirical_copula",
     "empirical_kendall_function",

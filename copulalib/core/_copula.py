@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import ClassVar, Literal, NamedTuple, Self, get_args
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from copulalib.core import _integrals
+from copulalib.core import _integrals, _sampling
 from copulalib.core._evaluation import BLOCK, Seed, count, edge_limit, evaluate, probabilities
 from copulalib.core._logs import Array, ieee
 from copulalib.core._parameter import Parameter
@@ -115,14 +115,33 @@ class Copula:
         """The p-quantile of U given V = v: the inverse of `hfunc2` in u."""
         return self._reduced()._transposed()._quantile(probabilities(v, "v"), probabilities(p, "p"))
 
-    def sample(self, n: int, rng: Seed = None) -> Array:
-        """Draw `n` pairs, as an array of shape (n, 2). `rng` is a seed or a ``Generator``."""
+    def sample(
+        self,
+        n: int,
+        rng: Seed = None,
+        *,
+        method: Literal["auto", "conditional", "rejection"] = "auto",
+    ) -> Array:
+        """Draw `n` pairs, as an array of shape (n, 2). `rng` is a seed or a ``Generator``.
+
+        All methods give the same law. ``"auto"`` is the quickest that the copula knows,
+        ``"conditional"`` inverts the h-function, and ``"rejection"`` uses only the density.
+        """
         draws = np.empty((count(n, "n"), 2))
         copula, generator = self._reduced(), np.random.default_rng(rng)
+        samplers: dict[str, Callable[..., tuple[Array, Array]]] = {
+            "auto": type(copula)._sample,
+            "conditional": _sampling.conditional,
+            "rejection": _sampling.rejection,
+        }
+        if method not in samplers:
+            raise ValueError(f"method must be one of {', '.join(samplers)}, not {method!r}.")
+        if method == "rejection":
+            self._require_density()
         with ieee():
             for start in range(0, n, BLOCK):
                 block = draws[start : start + BLOCK]
-                block[:, 0], block[:, 1] = copula._sample(len(block), generator)
+                block[:, 0], block[:, 1] = samplers[method](copula, len(block), generator)
         # One draw in 1e16 rounds to 0 or 1; round it inwards instead.
         return np.clip(draws, np.finfo(float).tiny, np.nextafter(1, 0), out=draws)
 
@@ -213,8 +232,7 @@ class Copula:
         return from_logit(increasing_root(excess, p.p.size))
 
     def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
-        u, p = rng.random((2, n))
-        return u, self._hinv1(Prob(u), Prob(p)).p
+        return _sampling.conditional(self, n, rng)
 
     def _edge_logpdf(self, u: Prob, v: Prob) -> Array:
         return edge_limit(self._logpdf, u, v)

@@ -1,14 +1,13 @@
 """Filter returns through ARMA-GARCH models, column by column."""
 
 from collections.abc import Hashable, Mapping
-from dataclasses import dataclass
 from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from ._margin import Margin, Order, fit_margin
-from ._tables import as_table, refuse, row_label
+from ._tables import Layout, checked_returns, row_label
 from ._variance import Errors
 
 _FEWEST_RETURNS = 50
@@ -72,7 +71,7 @@ def garch_filter(
         raise ValueError(f"errors must be 'normal' or 't', not {errors!r}.")
     if mean not in ("constant", "zero"):
         raise ValueError(f"mean must be 'constant' or 'zero', not {mean!r}.")
-    table = _checked(returns)
+    table = checked_returns(returns)
     if len(table) < _FEWEST_RETURNS:
         raise ValueError(
             f"A GARCH model needs at least {_FEWEST_RETURNS} returns, but there are "
@@ -87,25 +86,7 @@ def garch_filter(
             )
         orders = _order(arma, name, "arma", 0), _order(garch, name, "garch", 1)
         margins[name] = fit_margin(values, *orders, errors, mean == "constant")
-    return GarchResult(margins, table, 0, _Layout.of(returns))
-
-
-@dataclass(frozen=True)
-class _Layout:
-    """The form in which the caller gave the returns, and gets the results."""
-
-    single: bool
-    labelled: bool
-    name: Any
-
-    @classmethod
-    def of(cls, data: Any) -> "_Layout":
-        name = data.name if isinstance(data, pd.Series) else None
-        return cls(np.ndim(data) == 1, isinstance(data, pd.Series | pd.DataFrame), name)
-
-    def restore(self, table: pd.DataFrame) -> Any:
-        result = table.iloc[:, 0].rename(self.name) if self.single else table
-        return result if self.labelled else result.to_numpy(copy=True)
+    return GarchResult(margins, table, 0, Layout.of(returns))
 
 
 class GarchResult:
@@ -135,7 +116,7 @@ class GarchResult:
     """
 
     def __init__(
-        self, margins: dict[Hashable, Margin], history: pd.DataFrame, first: int, layout: _Layout
+        self, margins: dict[Hashable, Margin], history: pd.DataFrame, first: int, layout: Layout
     ) -> None:
         self._margins, self._history = margins, history
         mean, volatility = history.copy(), history.copy()
@@ -184,7 +165,7 @@ class GarchResult:
         >>> garch_filter(returns[:250]).apply(returns[250:]).volatility.shape
         (50,)
         """
-        table, past, layout = _checked(later), self._history, _Layout.of(later)
+        table, past, layout = checked_returns(later), self._history, Layout.of(later)
         if (layout.single or not layout.labelled) and table.shape[1] == past.shape[1]:
             table = table.set_axis(past.columns, axis=1)
         if set(table.columns) != set(past.columns):
@@ -282,21 +263,6 @@ def _arch_lm(z: np.ndarray, lags: int) -> float:
     past, now = centred[:, :-1], centred[:, -1]
     explained = past @ np.linalg.lstsq(past, now)[0]
     return float(now.size * (explained @ explained) / (now @ now))
-
-
-def _checked(returns: Any) -> pd.DataFrame:
-    table = as_table(returns, "returns")
-    refuse(
-        ~(table.abs() < np.inf),
-        "missing or infinite return(s)",
-        "Drop those rows, or take returns with log_returns, which aligns the dates.",
-    )
-    dates = table.index
-    if isinstance(dates, pd.DatetimeIndex) and not (
-        dates.is_monotonic_increasing and dates.is_unique
-    ):
-        raise ValueError("The returns must run oldest first, one row per date. Use sort_index().")
-    return table
 
 
 def _order(given: Any, column: Hashable, argument: str, fewest: int) -> Order:

@@ -1,5 +1,6 @@
 """Checks shared by everything that takes a table of prices or returns."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -38,3 +39,36 @@ def refuse(bad: pd.DataFrame, problem: str, cure: str) -> None:
 def row_label(row: object) -> str:
     """Spell a row's label as a person would: a date without its midnight."""
     return str(row).removesuffix(" 00:00:00")
+
+
+def checked_returns(returns: Any) -> pd.DataFrame:
+    table = as_table(returns, "returns")
+    refuse(
+        ~(table.abs() < np.inf),
+        "missing or infinite return(s)",
+        "Drop those rows, or take returns with log_returns, which aligns the dates.",
+    )
+    dates = table.index
+    if isinstance(dates, pd.DatetimeIndex) and not (
+        dates.is_monotonic_increasing and dates.is_unique
+    ):
+        raise ValueError("The returns must run oldest first, one row per date. Use sort_index().")
+    return table
+
+
+@dataclass(frozen=True)
+class Layout:
+    """The form in which the caller gave the returns, and gets the results."""
+
+    single: bool
+    labelled: bool
+    name: Any
+
+    @classmethod
+    def of(cls, data: Any) -> "Layout":
+        name = data.name if isinstance(data, pd.Series) else None
+        return cls(np.ndim(data) == 1, isinstance(data, pd.Series | pd.DataFrame), name)
+
+    def restore(self, table: pd.DataFrame) -> Any:
+        result = table.iloc[:, 0].rename(self.name) if self.single else table
+        return result if self.labelled else result.to_numpy(copy=True)

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
+from scipy.interpolate import CubicSpline
 
 from copulalib.core._copula import Copula, check_copula
 from copulalib.core._evaluation import count, probabilities
@@ -53,10 +54,39 @@ def _ksad(copula: Copula, sample: Sample) -> float:
     return sample.n**0.5 * max(_weighted_gap(e, model, complement) for e in (steps[:-1], steps[1:]))
 
 
+def _chi2(copula: Copula, sample: Sample, boxes: int | None = None) -> float:
+    side = boxes or int(np.clip(np.sqrt(sample.n / 10), 2, 10))
+    row, column = (np.ceil(x.p * side).astype(int) - 1 for x in (sample.u, sample.v))
+    observed = np.bincount(row * side + column, minlength=side**2)
+    edges = np.linspace(0, 1, side + 1)
+    masses = np.diff(np.diff(copula.cdf(edges[:, None], edges), axis=0), axis=1).ravel()
+    expected = sample.n * np.maximum(masses, 0)
+    return float(np.sum((observed - expected) ** 2 / expected, where=observed != expected))
+
+
+def _kendall(copula: Copula, sample: Sample) -> float:
+    # K_n is constant between multiples of 1 / n, so the integral is a finite sum.
+    n, levels = sample.n, np.linspace(0, 1, sample.n + 1)
+    empirical = np.searchsorted(np.sort(sample.empirical), levels[:-1] + 0.5 / n) / n
+    if type(copula)._kendall is Copula._kendall:
+        # K takes a quadrature at each level here, but it is smooth in sqrt(w).
+        roots = np.sin(np.linspace(0, np.pi / 2, 21)) ** 2
+        model = CubicSpline(roots, copula.kendall_function(roots**2))(np.sqrt(levels))
+    else:
+        model = copula.kendall_function(levels)
+    return (
+        n
+        * float(
+            np.sum((model[1:] - empirical) ** 3 - (model[:-1] - empirical) ** 3) + model[0] ** 3
+        )
+        / 3
+    )
+
+
 #: Distances between the empirical copula and the model, on a set of points.
 ON_POINTS = {"cvm": _cvm, "ks": _ks, "kuiper": _kuiper, "ad": _ad}
 #: Distances that look at the sample in some other way.
-ON_SAMPLE = {"ksad": _ksad}
+ON_SAMPLE: dict[str, Callable[..., float]] = {"ksad": _ksad, "chi2": _chi2, "kendall": _kendall}
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,14 +95,17 @@ class Distance:
 
     name: str
     points: Array | None = None
+    boxes: int | None = None
 
     @classmethod
-    def of(cls, name: str, points: Points = "sample") -> "Distance":
+    def of(cls, name: str, points: Points = "sample", boxes: int | None = None) -> "Distance":
         if name not in ON_POINTS | ON_SAMPLE:
             known = ", ".join(ON_POINTS | ON_SAMPLE)
             raise ValueError(f"statistic must be one of {known}, not {name!r}.")
+        if boxes is not None and name != "chi2":
+            raise ValueError(f'Only "chi2" counts in boxes: leave `boxes` out for "{name}".')
         if isinstance(points, str) and points == "sample":
-            return cls(name)
+            return cls(name, boxes=None if boxes is None else count(boxes, "boxes", 2))
         if name not in ON_POINTS:
             raise ValueError(f'"{name}" is not taken on a set of points: leave `points` out.')
         return cls(name, _chosen_points(points))
@@ -80,7 +113,8 @@ class Distance:
     def to(self, sample: Sample) -> Callable[[Copula], float]:
         """The distance from `sample`, as a function of the copula."""
         if self.name in ON_SAMPLE:
-            return lambda copula: ON_SAMPLE[self.name](copula._reduced(), sample)
+            options = {"boxes": self.boxes} if self.boxes else {}
+            return lambda copula: ON_SAMPLE[self.name](copula._reduced(), sample, **options)
         if self.points is None:
             (u, v), empirical = sample.steps, sample.empirical
         else:
@@ -108,7 +142,12 @@ def _chosen_points(points: Points) -> Array:
 
 
 def distance(
-    copula: Copula, data: Data, statistic: str = "cvm", *, points: Points = "sample"
+    copula: Copula,
+    data: Data,
+    statistic: str = "cvm",
+    *,
+    points: Points = "sample",
+    boxes: int | None = None,
 ) -> float:
     """The distance between `copula` and the ranks of `data`.
 
@@ -126,12 +165,19 @@ def distance(
     ``"ksad"``
         The same weighted supremum in one dimension: it compares the sum of the squared normal
         scores of U and dC/du with the chi-square law that the model implies.
+    ``"chi2"``
+        The sum of (observed - expected)^2 / expected over a grid of equal boxes.
+    ``"kendall"``
+        n times the integral of (K_n - K)^2 dK, for the Kendall functions of sample and model.
 
     Parameters
     ----------
     points
         Where the gap is taken: ``"sample"`` for the pseudo-observations, a number m for the grid
         (i, j) / (m + 1) with i, j = 1, ..., m, or an array of shape (k, 2).
+    boxes
+        For ``"chi2"``, the number of boxes along each side. The default is the most, up to 10,
+        that leaves ten observations to a box on average.
 
     Examples
     --------
@@ -142,4 +188,4 @@ def distance(
     """
     check_copula(copula, "copula")
     with ieee():
-        return Distance.of(statistic, points).to(Sample.of(data))(copula)
+        return Distance.of(statistic, points, boxes).to(Sample.of(data))(copula)

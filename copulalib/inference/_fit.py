@@ -11,6 +11,7 @@ from copulalib.inference._inversion import RhoInversion, tau_estimator
 from copulalib.inference._result import FitResult
 from copulalib.inference._sample import Sample
 from copulalib.inference._space import Bounds, Space
+from copulalib.inference._two_stage import TwoStage
 
 _WITHOUT_POINTS: dict[str, Callable[[Space], Estimator]] = {
     "mpl": Likelihood,
@@ -43,6 +44,9 @@ def fit(
         uniforms. ``"cvm"``, ``"ks"``, ``"kuiper"`` and ``"ad"`` minimise that `distance`, and
         need no density. ``"itau"`` and ``"irho"`` match Kendall's tau or Spearman's rho, and so
         need a single free parameter; for `StudentT`, ``"itau"`` then finds df by ``"mpl"``.
+        ``"two-stage"`` fits each component of a mixture alone by Kuiper's distance, and then only
+        the weights, as Lennartsson and Shu do. It is quick, but does not find the true parameters
+        of a mixture, however large the sample.
     fixed
         Names of parameters that keep their values in `model`.
     margins
@@ -73,8 +77,10 @@ def fit(
 def _estimator(space: Space, method: str, points: Points) -> Estimator:
     if method in ON_POINTS:
         return MinimumDistance(space, Distance.of(method, points))
+    if method == "two-stage":
+        return TwoStage(space, Distance.of("kuiper", points))
     if method not in _WITHOUT_POINTS:
-        known = ", ".join([*_WITHOUT_POINTS, *ON_POINTS])
+        known = ", ".join([*_WITHOUT_POINTS, *ON_POINTS, "two-stage"])
         raise ValueError(f"method must be one of {known}, not {method!r}.")
     if not (isinstance(points, str) and points == "sample"):
         raise ValueError(f'method="{method}" is not a distance: leave `points` out.')

@@ -54,6 +54,7 @@ def gof(
     n_jobs: int | None = 1,
     *,
     points: Points | None = None,
+    boxes: int | None = None,
 ) -> GofResult:
     """Test whether the data could have come from the fitted model, by a parametric bootstrap.
 
@@ -65,7 +66,7 @@ def gof(
     ----------
     result
         The result of `fit`.
-    statistic, points
+    statistic, points, boxes
         The distance and where it is taken; see `distance`. If the fit minimised this distance,
         the points default to those of the fit, and otherwise to the sample.
     n_boot, rng
@@ -82,7 +83,7 @@ def gof(
     """
     check_result(result, "result")
     estimator = result._estimator
-    measure = Distance.of(statistic, "sample" if points is None else points)
+    measure = Distance.of(statistic, "sample" if points is None else points, boxes)
     if (
         points is None
         and isinstance(estimator, MinimumDistance)

@@ -85,7 +85,7 @@ class TauThenDegrees(Estimator):
     def _estimate(self, sample: Sample) -> Minimum:
         values = math.sin(math.pi / 2 * _sample_tau(sample)), self.space.values[1]
         model = self.space.copula(self.space.point(values))
-        degrees = Likelihood(Space(model, ["rho"], self.space.bounds))
+        degrees = Likelihood(Space(model, ["rho"], limits={"df": self.space.range_of("df")}))
         found = degrees.estimate(sample)
         return found._replace(point=self.space.point(degrees.space.copula(found.point)._values()))
 

@@ -18,7 +18,14 @@ class Space:
     the coordinate of each is its share of what the earlier ones have left.
     """
 
-    def __init__(self, model: Copula, fixed: Iterable[str] = (), bounds: Bounds | None = None):
+    def __init__(
+        self,
+        model: Copula,
+        fixed: Iterable[str] = (),
+        bounds: Bounds | None = None,
+        limits: Mapping[str, Interval] | None = None,
+    ) -> None:
+        """`bounds` are a user's wishes, and are checked; `limits` come from another space."""
         self.model, self.parameters, self.values = model, model._parameters(), model._values()
         self.names = [parameter.name for parameter in self.parameters]
         held, bounds = {fixed} if isinstance(fixed, str) else set(fixed), bounds or {}
@@ -29,10 +36,11 @@ class Space:
                 f"{model._label()} has no parameter {unknown[0]!r}. "
                 f"Its parameters are: {', '.join(self.names) or 'none'}."
             )
-        self.bounds = bounds
         self.free = [index for index, name in enumerate(self.names) if name not in held]
         self._ranges = [
-            _range(self.parameters[i], self.values[i], bounds.get(self.names[i])) for i in self.free
+            (limits or {}).get(self.names[i])
+            or _range(self.parameters[i], self.values[i], bounds.get(self.names[i]))
+            for i in self.free
         ]
         scaled = [
             [self.parameters[i].scale.forward(end) for end in ends]
@@ -67,6 +75,9 @@ class Space:
                 value = value / stick if stick > 1e-15 else 0.5
             point.append(parameter.scale.forward(min(max(value, low), high)))
         return np.array(point)
+
+    def range_of(self, name: str) -> Interval:
+        return self._ranges[self.free.index(self.names.index(name))]
 
     def grids(self) -> list[list[float]]:
         """For every parameter, fixed ones too, the values from which a search may start."""

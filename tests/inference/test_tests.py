@@ -33,7 +33,7 @@ def test_distances_on_stated_points():
         assert cl.distance(cl.Independence(), DATA, "ks", points=choice) == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("statistic", ["cvm", "ks", "kuiper", "ad", "ksad"])
+@pytest.mark.parametrize("statistic", ["cvm", "ks", "kuiper", "ad", "ksad", "chi2", "kendall"])
 @pytest.mark.parametrize("digits", [1, 12], ids=["ties", "no ties"])
 def test_p_values_are_uniform_under_the_model(statistic, digits):
     rng = np.random.default_rng(1)
@@ -119,3 +119,20 @@ def test_compare_ranks_best_first_and_keeps_every_model(by):
 def test_compare_refuses_fits_to_different_data():
     with pytest.raises(ValueError, match="different data"):
         cl.compare([cl.fit(cl.Frank(), DATA[1:]), cl.Gumbel()], DATA)
+
+
+def test_box_counts_follow_their_definition():
+    observed = np.histogram2d(*cl.pseudo_obs(DATA).T, bins=4, range=[(0, 1), (0, 1)])[0]
+    expected = stats.chisquare(observed.ravel()).statistic
+    assert cl.distance(cl.Independence(), DATA, "chi2", boxes=4) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    "copula", [cl.Clayton(2), cl.Mixture([cl.Clayton(2), cl.Clayton(2)])], ids=repr
+)
+def test_kendall_distance_is_its_integral(copula):
+    w = np.linspace(0, 1, 300_001)
+    model = w + (w - w**3) / 2
+    levels = np.sort(cl.empirical_copula(DATA, *cl.pseudo_obs(DATA).T))
+    integral = np.trapezoid((np.searchsorted(levels, w, "right") / 150 - model) ** 2, model)
+    assert cl.distance(copula, DATA, "kendall") == pytest.approx(150 * integral, rel=1e-3)

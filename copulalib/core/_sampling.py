@@ -1,0 +1,56 @@
+"""Two ways to sample that need nothing special to a family."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from copulalib.core._logs import Array
+from copulalib.core._prob import Prob, from_logit, from_tail
+
+if TYPE_CHECKING:
+    from copulalib.core._copula import Copula
+
+#: The most proposals per accepted draw that are worth waiting for.
+_MOST_TRIES = 1e4
+
+
+def conditional(copula: Copula, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Draw U, then V from its law given U, by inverting the h-function."""
+    u, p = rng.random((2, n))
+    return u, copula._hinv1(Prob(u), Prob(p)).p
+
+
+def rejection(copula: Copula, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Propose independent arcsine variables, and keep each pair with the right chance.
+
+    A density with tail dependence grows like 1 / r at a distance r from its corner. So does the
+    density of the proposals. Their ratio is therefore bounded, and no tail has to be cut off.
+    """
+
+    def ratio(u: Prob, v: Prob) -> Array:
+        return np.pi**2 * copula._pdf(u, v) * np.sqrt(u.p * u.q * v.p * v.q)
+
+    logits = np.linspace(-25, 25, 101)
+    bound = 1.2 * ratio(*(from_logit(x.ravel()) for x in np.meshgrid(logits, logits))).max()
+    kept: list[Array] = []
+    while (missing := n - sum(map(len, kept))) > 0:
+        if not bound < _MOST_TRIES:
+            raise ValueError(
+                f"The density of {copula!r} is too peaked for rejection sampling. "
+                'Use method="conditional".'
+            )
+        size = int(min(1.1 * bound * missing + 50, 100_000))
+        u, v = (
+            from_tail(np.sin(np.pi / 4 * np.abs(x)) ** 2, x > 0)
+            for x in rng.uniform(-1, 1, (2, size))
+        )
+        ratios = ratio(u, v)
+        if ratios.max() > bound:
+            # The grid missed a peak, so what was kept is biased: start again.
+            bound, kept = 2 * ratios.max(), []
+        else:
+            kept.append(np.column_stack([u.p, v.p])[rng.random(size) * bound < ratios])
+    first, second = np.concatenate(kept)[:n].T
+    return first, second
