@@ -20,8 +20,9 @@ BLOCK = 8192
 def probabilities(values: ArrayLike, name: str) -> Array:
     """`values` as floats, refusing any outside [0, 1]."""
     array = np.asarray(values, dtype=float)
-    outside = (array < 0) | (array > 1)
-    if outside.any():
+    if array.size and array.min() >= 0 and array.max() <= 1:
+        return array
+    if (outside := (array < 0) | (array > 1)).any():
         raise ValueError(
             f"{name} must lie in [0, 1], but holds {float(array[outside][0])!r}. A copula takes "
             "probabilities: pass data through pseudo_obs or their distribution function first."
@@ -41,20 +42,17 @@ def count(value: object, name: str, least: int = 0) -> int:
 def evaluate(inside: Kernel, on_edge: Kernel, first: Array, second: Array) -> Array:
     """Broadcast like a ufunc, sending each point to the kernel for its place. NaN stays NaN."""
     first, second = np.broadcast_arrays(first, second)
-    x, y = first.ravel(), second.ravel()
-    result = np.full(x.size, np.nan)
+    x, y = first.reshape(-1), second.reshape(-1)
+    result = np.empty(x.size)
     with ieee():
         for start in range(0, x.size, BLOCK):
             block = slice(start, start + BLOCK)
-            a, b, out = (
-                np.ascontiguousarray(x[block]),
-                np.ascontiguousarray(y[block]),
-                result[block],
-            )
+            a, b, out = x[block].copy(), y[block].copy(), result[block]
             interior = (a > 0) & (a < 1) & (b > 0) & (b < 1)
             if interior.all():
                 out[:] = inside(Prob(a), Prob(b))
                 continue
+            out[:] = np.nan
             for kernel, where in (inside, interior), (on_edge, ~interior & ~np.isnan(a + b)):
                 if where.any():
                     out[where] = kernel(Prob(a[where]), Prob(b[where]))

@@ -1,5 +1,6 @@
 """Arithmetic on logarithms that neither overflows nor cancels."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -17,6 +18,11 @@ def ieee() -> Any:
     return np.errstate(divide="ignore", over="ignore", invalid="ignore", under="ignore")
 
 
+def _mend(result: Array, rare: Mask, remedy: Callable[[], Array]) -> Array:
+    """Take `remedy` where `rare` holds, without paying for it if that is nowhere."""
+    return np.where(rare, remedy(), result) if rare.any() else result
+
+
 def softplus(x: Array) -> Array:
     """log(1 + exp(x))."""
     return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
@@ -24,7 +30,10 @@ def softplus(x: Array) -> Array:
 
 def log1mexp(x: Array) -> Array:
     """log(1 - exp(x)) for x <= 0."""
-    return np.where(x > -0.7, np.log(-np.expm1(x)), np.log1p(-np.exp(x)))
+    # Unlike log(-expm1(x)) and log1p(-exp(x)), this one form is exact at both ends.
+    result = -np.log1p(1 / np.expm1(np.abs(x)))
+    overflow = (x > -1e-300) | (x < -700)
+    return _mend(result, overflow, lambda: np.where(x < -700, -np.exp(x), np.log(np.abs(x))))
 
 
 def logexpm1(x: Array) -> Array:
@@ -34,7 +43,7 @@ def logexpm1(x: Array) -> Array:
 
 def log_norm(log_x: Array, log_y: Array, power: float) -> Array:
     """Logarithm of (x^power + y^power)^(1/power), for power > 0."""
-    return np.maximum(log_x, log_y) + np.log1p(np.exp(-power * np.abs(log_x - log_y))) / power
+    return np.maximum(log_x, log_y) + np.log(1 + np.exp(-power * np.abs(log_x - log_y))) / power
 
 
 # Each function below is f(s) ~ s near 0, taken from log s to log f(s): s itself may underflow.
@@ -42,19 +51,19 @@ def log_norm(log_x: Array, log_y: Array, power: float) -> Array:
 
 def log_of_log1p(log_s: Array) -> Array:
     """Logarithm of log(1 + s)."""
-    return np.where(log_s < NEGLIGIBLE, log_s, np.log(softplus(log_s)))
+    return _mend(np.log(softplus(log_s)), log_s < NEGLIGIBLE, lambda: log_s)
 
 
 def log_of_expm1(log_s: Array) -> Array:
     """Logarithm of exp(s) - 1."""
-    return np.where(log_s < NEGLIGIBLE, log_s, logexpm1(np.exp(log_s)))
+    return _mend(logexpm1(np.exp(log_s)), log_s < NEGLIGIBLE, lambda: log_s)
 
 
 def log_of_1mexp(log_s: Array) -> Array:
     """Logarithm of 1 - exp(-s)."""
-    return np.where(log_s < NEGLIGIBLE, log_s, log1mexp(-np.exp(log_s)))
+    return _mend(log1mexp(-np.exp(log_s)), log_s < NEGLIGIBLE, lambda: log_s)
 
 
 def log_of_neglog1m(log_s: Array) -> Array:
     """Logarithm of -log(1 - s)."""
-    return np.where(log_s < NEGLIGIBLE, log_s, np.log(-log1mexp(log_s)))
+    return _mend(np.log(-log1mexp(log_s)), log_s < NEGLIGIBLE, lambda: log_s)

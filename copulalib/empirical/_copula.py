@@ -8,9 +8,31 @@ from copulalib.core._logs import Array
 from copulalib.empirical._data import Data, as_pairs
 from copulalib.empirical._ranks import Counts, rank_range
 
+#: Up to this many points, a table of one bit per pair is small (half a megabyte) and quicker.
+_FEW = 2048
+
 
 def count_below(first: Counts, second: Counts, first_limit: Counts, second_limit: Counts) -> Counts:
-    """For each pair of limits, how many pairs of ranks are at most both. Takes O(n log n).
+    """For each pair of limits, how many pairs of ranks are at most both."""
+    count = _by_bits if max(first.size, first_limit.size) <= _FEW else _by_digits
+    return count(first, second, first_limit, second_limit)
+
+
+def _by_bits(first: Counts, second: Counts, first_limit: Counts, second_limit: Counts) -> Counts:
+    """Write the set of points at or below each limit as a row of bits, and intersect the sets."""
+    word, bit = np.divmod(np.arange(first.size), 64)
+
+    def sets(ranks: Counts, limits: Counts) -> np.ndarray:
+        members = np.zeros((ranks.size + 1, word[-1] + 1), dtype=np.uint64)
+        np.add.at(members.ravel(), ranks * members.shape[1] + word, 1 << bit.astype(np.uint64))
+        return np.cumsum(members, axis=0, out=members).take(limits, axis=0)
+
+    both = sets(first, first_limit) & sets(second, second_limit)
+    return np.einsum("...j->...", np.bitwise_count(both), dtype=np.intp)
+
+
+def _by_digits(first: Counts, second: Counts, first_limit: Counts, second_limit: Counts) -> Counts:
+    """The same count in O(n log n) time.
 
     In the order of `first`, the candidates for a limit form a stretch at the start. Go through the
     binary digits of `second` from the top, moving the zeros to the front each time. The candidates

@@ -4,9 +4,15 @@ If phi^-1 is the Laplace transform of a positive "frailty" M, and E1 and E2 are 
 exponentials, then (phi^-1(E1 / M), phi^-1(E2 / M)) has the copula that phi generates.
 """
 
-import numpy as np
+import math
 
-from copulalib.core._logs import NEGLIGIBLE, Array
+import numpy as np
+from scipy import special
+
+from copulalib.core._logs import Array
+
+#: A double beyond exp(this) has no fractional part to round.
+_HUGE = 37.0
 
 
 def log_gamma(shape: float | Array, n: int, rng: np.random.Generator) -> Array:
@@ -15,15 +21,21 @@ def log_gamma(shape: float | Array, n: int, rng: np.random.Generator) -> Array:
 
 
 def log_sibuya(alpha: float, n: int, rng: np.random.Generator) -> Array:
-    """Sibuya variables: geometric, with a Beta(alpha, 1 - alpha) chance of success."""
+    """Sibuya variables, by inverting P(N > k) = (1 - alpha)(1 - alpha / 2)...(1 - alpha / k).
+
+    That product is nearly k^-alpha / Gamma(1 - alpha). Inverting the approximation gives a number
+    whose floor or ceiling is N, and one look at the product tells which.
+    """
     if alpha == 1:
         return np.zeros(n)
-    logit = log_gamma(alpha, n, rng) - log_gamma(1 - alpha, n, rng)
-    wait = rng.standard_exponential(n)
-    log_count = np.log(1 + np.floor(wait / np.log1p(np.exp(logit))))
-    huge = logit < NEGLIGIBLE
-    log_count[huge] = np.log(wait[huge]) - logit[huge]
-    return log_count
+    log_tail, log_scale = -rng.standard_exponential(n), math.lgamma(1 - alpha)
+    log_guess = -(log_tail + log_scale) / alpha
+    floor = np.floor(np.exp(np.minimum(log_guess, _HUGE)))
+    table = np.concatenate([[0], np.cumsum(np.log1p(-alpha / np.arange(1, 256)))])
+    log_product = table[np.minimum(floor, table.size - 1).astype(np.intp)]
+    far = np.flatnonzero(floor >= table.size)
+    log_product[far] = -np.log(special.poch(floor[far] + 1 - alpha, alpha)) - log_scale
+    return np.where(log_guess > _HUGE, log_guess, np.log(floor + (log_tail < log_product)))
 
 
 def gumbel_exponentials(theta: float, n: int, rng: np.random.Generator) -> Array:

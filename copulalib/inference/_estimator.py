@@ -5,6 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from copulalib.constructions import Mixture, Reflected
+from copulalib.constructions._derived import Derived
 from copulalib.core._copula import Copula
 from copulalib.core._logs import Array, ieee
 from copulalib.core._memory import remembering
@@ -44,7 +46,8 @@ class Estimator:
         objective = _search.finite(lambda point: loss(space.copula(point)))
         if len(space.free) == 1:
             starts = [space.point(x)[0] for x in (*combinations(space.grids()), space.values)]
-            return _search.on_line(objective, starts, space.low[0], space.high[0])
+            one_dip = smooth and sample.margins == "ranks" and _is_plain(space.model)
+            return _search.on_line(objective, starts, space.low[0], space.high[0], one_dip=one_dip)
         descend = _search.smooth if smooth else _search.ragged
         minima = [
             descend(objective, z, space.low, space.high) for z in self._starts(objective, sample)
@@ -60,8 +63,14 @@ class Estimator:
             starts = list({tuple(z): z for z in map(space.point, peaks)}.values())
             return [*starts, own] if objective(own) < max(map(objective, starts)) else starts
         ranked = sorted([*map(space.point, combinations(grids)), own], key=objective)
-        # Plain families have one peak; constructions trade their parameters against each other.
-        return ranked[: 1 if len(space.free) == 2 and not hasattr(space.model, "base") else 3]
+        return ranked[: 1 if _is_plain(space.model) else 3]
+
+
+def _is_plain(model: Copula) -> bool:
+    """Whether `model` is a family or its reflection, with no parts to trade against each other."""
+    if isinstance(model, Reflected):
+        return _is_plain(model.base)
+    return not isinstance(model, Derived | Mixture)
 
 
 class Likelihood(Estimator):

@@ -26,14 +26,27 @@ def finite(objective: Objective) -> Objective:
     return lambda point: value if -WORST < (value := objective(point)) < WORST else WORST
 
 
-def on_line(objective: Objective, starts: Sequence[float], low: float, high: float) -> Minimum:
-    """Bracket the best of the starts by its neighbours, and close in by Brent's method."""
+def on_line(
+    objective: Objective, starts: Sequence[float], low: float, high: float, *, one_dip: bool
+) -> Minimum:
+    """Bracket the best of the starts by its neighbours, and close in by Brent's method.
+
+    If the objective is known to have `one_dip`, walk downhill from the last start, and leave the
+    others untried.
+    """
     # Brent's tolerance is relative, so keep the search away from 0, where it would never be met.
     shift = 1 - low
     value = cache(lambda x: objective([low if x == 1 else x - shift]))
     ends = 1.0, high + shift
     places = sorted({z + shift for z in starts} - set(ends))
-    best = min(places, key=value) if places else ends[0]
+    if one_dip and (best := starts[-1] + shift) in places and value(best) < WORST:
+        here = places.index(best)
+        for step in 1, -1:
+            while 0 <= here + step < len(places) and value(places[here + step]) <= value(best):
+                here += step
+                best = places[here]
+    else:
+        best = min(places, key=value) if places else ends[0]
     places = [ends[0], *places, ends[1]]
     left, right = places[max(places.index(best) - 1, 0)], places[places.index(best) + 1]
     for end, bound, inward in (ends[0], low, 1e-7), (ends[1], high, -1e-7):

@@ -47,7 +47,7 @@ def test_dates_in_a_column_are_refused():
         cl.pseudo_obs(frame)
 
 
-@pytest.mark.parametrize("n", [3, 7, 8, 255, 256, 1000])
+@pytest.mark.parametrize("n", [3, 7, 8, 64, 255, 256, 1000, 2047, 2500])
 @pytest.mark.parametrize("digits", [1, 12])
 def test_empirical_copula_is_the_plain_count(n, digits):
     rng = np.random.default_rng(n)
