@@ -19,6 +19,8 @@ repository:
   url: ""
 
 sphinx:
+  local_extensions:
+    book.reference.manual.entries: .
   config:
     # Listed in full to leave out Thebe, which needs the network and raises errors in the browser.
     extensions:
@@ -34,6 +36,12 @@ sphinx:
       - sphinx_togglebutton
       - sphinx-mathjax-offline
       - sphinxcontrib.bibtex
+      - book.reference.manual.entries
+    copybutton_prompt_text: '>>> |\.\.\. ' # copy an example without its prompts and output
+    copybutton_prompt_is_regexp: true
+    add_module_names: false
+    default_role: py:obj # `fit` in a docstring links to its entry
+    toc_object_entries_show_parents: hide
     html_context: { default_mode: auto }
     include_patterns: ["book/**"]
     bibtex_reference_style: author_year
