@@ -54,6 +54,8 @@ from copulalib.finance import (
     devolatilize,
     garch_filter,
     log_returns,
+    margrabe_price,
+    terminal_prices,
 )
 from copulalib.inference import (
     FitResult,
@@ -127,8 +129,10 @@ __all__ = [
     "local_correlation",
     "log_returns",
     "lr_test",
+    "margrabe_price",
     "pearson_r",
     "plots",
     "pseudo_obs",
     "spearman_rho",
+    "terminal_prices",
 ]

@@ -3,6 +3,7 @@
 from . import datasets
 from ._devolatilize import Devolatilized, devolatilize
 from ._garch import GarchResult, garch_filter
+from ._options import margrabe_price, terminal_prices
 from ._returns import log_returns
 
 __all__ = [
@@ -12,4 +13,6 @@ __all__ = [
     "devolatilize",
     "garch_filter",
     "log_returns",
+    "margrabe_price",
+    "terminal_prices",
 ]

@@ -1,0 +1,81 @@
+"""Price the option to exchange one share for another. Time is counted in days."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.special import ndtr, ndtri
+
+from copulalib.core import Copula
+
+
+def margrabe_price(spot: ArrayLike, volatility: ArrayLike, rho: float, days: float) -> float:
+    r"""Margrabe's price of the payoff :math:`\max(S_1 - S_2, 0)`, due in `days` days.
+
+    It is :math:`S_1 \Phi(d) - S_2 \Phi(d - s)`, where :math:`d = \log(S_1/S_2)/s + s/2`
+    and :math:`s^2 = T (\sigma_1^2 + \sigma_2^2 - 2 \rho \sigma_1 \sigma_2)`.
+    `spot` and the daily `volatility` are pairs; `rho` correlates the log returns.
+
+    Examples
+    --------
+    >>> round(margrabe_price([100, 100], [0.02, 0.02], rho=0.5, days=100), 2)
+    7.97
+    """
+    (first, second), (a, b) = _pair(spot, "spot"), _pair(volatility, "volatility")
+    if not (-1 <= rho <= 1 and 0 <= days < np.inf):
+        raise ValueError(f"Need -1 <= rho <= 1 and finite days >= 0, not {rho} and {days}.")
+    s = np.sqrt(days * ((a - b) ** 2 + 2 * (1 - rho) * a * b))
+    if s == 0:
+        return float(max(first - second, 0))
+    d = np.log(first / second) / s + s / 2
+    return float(first * ndtr(d) - second * ndtr(d - s))
+
+
+def terminal_prices(
+    copula: Copula,
+    spot: ArrayLike,
+    volatility: ArrayLike,
+    days: int,
+    n: int,
+    *,
+    garch: ArrayLike | None = None,
+    rate: float | None = 0.0,
+    rng: Any = None,
+) -> np.ndarray:
+    r"""Simulate `n` pairs of prices `days` days ahead, as an array of shape (n, 2).
+
+    A log return is :math:`r - \sigma_t^2/2 + \sigma_t Z_t`, with the daily `rate` r,
+    or just :math:`\sigma_t Z_t` if `rate` is None. Each day's two standard normal
+    shocks are joined by `copula`. The pair `volatility` holds on the first day, and
+    stays constant unless `garch` gives rows omega, alpha, beta (a column per share) for
+    :math:`\sigma_{t+1}^2 = \omega + (\alpha Z_t^2 + \beta) \sigma_t^2`.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> terminal_prices(cl.Gaussian(0.5), [50, 20], [0.01, 0.02], 5, 100, rng=1).shape
+    (100, 2)
+    """
+    start, variance = _pair(spot, "spot"), _pair(volatility, "volatility") ** 2
+    if not all(isinstance(k, int | np.integer) and k > 0 for k in (days, n)):
+        raise ValueError(f"days and n must be positive whole numbers, not {days!r} and {n!r}.")
+    if rate is not None and not np.isfinite(rate):
+        raise ValueError(f"rate must be a finite daily rate or None, not {rate}.")
+    rows = np.asarray([[0, 0], [0, 0], [1, 1]] if garch is None else garch, dtype=float)
+    if rows.shape != (3, 2) or not (np.isfinite(rows) & (rows >= 0)).all():
+        raise ValueError("garch needs non-negative rows omega, alpha, beta, a column per share.")
+    omega, alpha, beta = rows
+    generator, growth = np.random.default_rng(rng), np.zeros((n, 2))
+    for _ in range(days):
+        shock = np.sqrt(variance) * ndtri(copula.sample(n, generator))
+        growth += shock if rate is None else rate - variance / 2 + shock
+        variance = omega + alpha * shock**2 + beta * variance
+    return start * np.exp(growth)
+
+
+def _pair(given: ArrayLike, name: str) -> np.ndarray:
+    """Check that there is one positive number for each share."""
+    values = np.asarray(given, dtype=float)
+    if values.shape != (2,) or not (np.isfinite(values) & (values > 0)).all():
+        raise ValueError(f"{name} must be two positive numbers, one per share, not {given!r}.")
+    return values
