@@ -2,13 +2,21 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+from scipy import optimize
+
 from copulalib.constructions import Mixture
+from copulalib.core._copula import Copula
 from copulalib.core._logs import Array
+from copulalib.core._prob import Prob
+from copulalib.empirical._copula import share_below
 from copulalib.inference._estimator import MinimumDistance
 from copulalib.inference._sample import Sample
-from copulalib.inference._search import Minimum, Objective
+from copulalib.inference._search import Minimum, snapped
 from copulalib.inference._space import Space
-from copulalib.inference._starts import combinations
+
+#: How many of the largest gaps in each direction join the linear programme in one round.
+_BATCH = 25
 
 
 @dataclass(frozen=True)
@@ -31,14 +39,42 @@ class TwoStage(MinimumDistance):
             found = MinimumDistance(alone, self.distance).estimate(sample)
             parts.append(alone.copula(found.point))
             converged &= found.converged
-        fixed = held | set(space.names[len(parts) - 1 :])
-        weights = Space(Mixture(parts, mixture.weights), fixed)
-        found = _Weights(weights, self.distance).estimate(sample)
-        point = space.point(weights.copula(found.point)._values())
-        return Minimum(point, found.value, converged and found.converged)
+
+        known = {i: w for i, w in enumerate(mixture.weights) if f"weight_{i + 1}" in held}
+        best = Mixture(parts, _best_weights(self._gaps(parts, sample), known))
+        weights = Space(best, held | set(space.names[len(parts) - 1 :]))
+        loss = self.distance.to(sample)
+        # Rounding can leave a weight of 1e-16, which should be reported as 0.
+        found = Minimum(weights.point(best._values()), loss(best), converged)
+        found = snapped(lambda z: loss(weights.copula(z)), found, weights.low, weights.high)
+        return found._replace(point=space.point(weights.copula(found.point)._values()))
+
+    def _gaps(self, parts: list[Copula], sample: Sample) -> Array:
+        """The empirical copula less each part: a row for each point, a column for each part."""
+        if self.distance.points is None:
+            (u, v), empirical = sample.steps, sample.empirical
+        else:
+            u, v = map(Prob, self.distance.points)
+            empirical = share_below(sample.first.ranks, sample.second.ranks, u.p, v.p)
+        return np.column_stack([empirical - part._reduced()._cdf(u, v) for part in parts])
 
 
-class _Weights(MinimumDistance):
-    def _starts(self, objective: Objective, sample: Sample) -> list[Array]:
-        # A distance is convex in the weights, so one start is enough.
-        return [min(map(self.space.point, combinations(self.space.grids())), key=objective)]
+def _best_weights(gaps: Array, known: dict[int, float]) -> Array:
+    """The weights of least Kuiper distance: minimise a + b subject to -b <= gaps @ w <= a.
+
+    Few points bind, so solve this on the worst ones, and add more until none is left outside.
+    """
+    k = gaps.shape[1]
+    bounds = [(known.get(i, 0), known.get(i)) for i in range(k + 2)]
+    total = np.r_[np.ones(k), 0, 0]
+    one, zero = np.ones((len(gaps), 1)), np.zeros((len(gaps), 1))
+    rows = np.block([[gaps, -one, zero], [-gaps, zero, -one]])
+    used, x = np.zeros(len(rows), dtype=bool), total / k
+    while True:
+        excess = np.where(used, 0, rows @ x)
+        if used.any() and excess.max() <= 0:
+            weights = np.maximum(x[:k], 0)
+            return weights / weights.sum()
+        upward, downward = np.argsort(excess.reshape(2, -1))[:, -_BATCH:]
+        used[upward] = used[len(gaps) + downward] = True
+        x = optimize.linprog(1 - total, rows[used], np.zeros(used.sum()), [total], [1], bounds).x
