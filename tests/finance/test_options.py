@@ -41,3 +41,25 @@ def test_simulation_matches_margrabe():
 def test_without_drift_prices_gain_half_the_variance():
     ends = cl.terminal_prices(cl.Gaussian(0.6), SPOT, VOL, 25, 20_000, rate=None, rng=1)
     assert all(map(agrees, ends.T, SPOT * np.exp(25 * VOL**2 / 2)))
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"spot": [50, -1]}, "spot must be two positive"),
+        ({"volatility": 0.01}, "volatility must be two positive"),
+        ({"days": 2.5}, "whole numbers"),
+        ({"rate": np.nan}, "finite daily rate"),
+        ({"garch": [[1e-5, 0.1, 0.8]] * 2}, "a column per share"),
+    ],
+)
+def test_simulation_names_a_bad_argument(change, message):
+    arguments = {"spot": SPOT, "volatility": VOL, "days": 5, "n": 10} | change
+    with pytest.raises(ValueError, match=message):
+        cl.terminal_prices(cl.Gaussian(0.5), **arguments)
+
+
+def test_margrabe_at_maturity_is_the_payoff():
+    assert cl.margrabe_price(SPOT, VOL, 0.3, days=0) == 2
+    with pytest.raises(ValueError, match="rho"):
+        cl.margrabe_price(SPOT, VOL, 1.5, days=5)
