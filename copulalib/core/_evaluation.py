@@ -48,10 +48,10 @@ def evaluate(inside: Kernel, on_edge: Kernel, first: Array, second: Array) -> Ar
         for start in range(0, x.size, BLOCK):
             block = slice(start, start + BLOCK)
             a, b, out = x[block].copy(), y[block].copy(), result[block]
-            interior = (a > 0) & (a < 1) & (b > 0) & (b < 1)
-            if interior.all():
+            if a.min() > 0 and b.min() > 0 and a.max() < 1 and b.max() < 1:
                 out[:] = inside(Prob(a), Prob(b))
                 continue
+            interior = (a > 0) & (a < 1) & (b > 0) & (b < 1)
             out[:] = np.nan
             for kernel, where in (inside, interior), (on_edge, ~interior & ~np.isnan(a + b)):
                 if where.any():

@@ -47,9 +47,10 @@ class Joe(Archimedean):
     def _logpdf(self, u: Prob, v: Prob) -> Array:
         theta = self.theta
         large, small = theta * np.maximum(u.log_q, v.log_q), theta * np.minimum(u.log_q, v.log_q)
-        log_sum = large + np.log(1 + np.exp(small - large) - np.exp(small))
-        powers = (1 / theta - 2) * log_sum + (theta - 1) * (u.log_q + v.log_q)
-        return powers + np.log(theta - 1 + np.exp(log_sum))
+        larger = np.exp(large)
+        rest = 1 + np.exp(small - large) * (1 - larger)  # a + b - ab, over the larger of a and b
+        powers = (1 / theta - 2) * (large + np.log(rest)) + (theta - 1) * (u.log_q + v.log_q)
+        return powers + np.log(theta - 1 + larger * rest)
 
     def _sample(self, n: int, rng: np.random.Generator) -> tuple[Array, Array]:
         log_s = np.log(rng.standard_exponential((2, n))) - log_sibuya(1 / self.theta, n, rng)

@@ -29,7 +29,7 @@ def finite(objective: Objective) -> Objective:
 def on_line(
     objective: Objective, starts: Sequence[float], low: float, high: float, *, one_dip: bool
 ) -> Minimum:
-    """Bracket the best of the starts by its neighbours, and close in by Brent's method.
+    """Bracket the best of the starts by its neighbours, and close in on the minimum between.
 
     If the objective is known to have `one_dip`, walk downhill from the last start, and leave the
     others untried.
@@ -56,8 +56,32 @@ def on_line(
             (left, right), best = sorted([end, right if best == end else best]), end + inward
     if not value(best) < min(value(left), value(right)):
         return Minimum(np.array([best - shift]), value(best), True)
+    if one_dip and (vertex := _by_parabolas(value, left, best, right)):
+        return Minimum(np.array([vertex - shift]), value(vertex), True)
     found = optimize.minimize_scalar(value, (left, best, right), options={"xtol": 1e-7 / best})
     return Minimum(np.array([found.x - shift]), found.fun, found.success)
+
+
+def _by_parabolas(value: Callable[[float], float], *bracket: float) -> float | None:
+    """Jump to the vertex of the parabola through the three best points, until they close in.
+
+    On a smooth dip this needs half of Brent's evaluations, as it takes no cautious steps. It gives
+    up, with None, at the first sign of trouble.
+    """
+    points = list(bracket)
+    for _ in range(10):
+        a, b, c = sorted(points, key=value)[:3]
+        slope_b, slope_c = ((value(x) - value(a)) / (x - a) for x in (b, c))
+        bend = (slope_b - slope_c) / (b - c)
+        if not bend > 0 or not bracket[0] < (vertex := (a + b - slope_b / bend) / 2) < bracket[-1]:
+            return None
+        # The vertex misses the true minimum by about this product.
+        if abs((vertex - b) * (vertex - c)) < 2e-7 and value(vertex) <= value(a) + 1e-14:
+            return vertex
+        if vertex in points:
+            return None
+        points.append(vertex)
+    return None
 
 
 def smooth(objective: Objective, start: Array, low: Array, high: Array) -> Minimum:
