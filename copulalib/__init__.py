@@ -1,6 +1,7 @@
 """Bivariate copulas for finance: families, constructions, estimation, tests and plots."""
 
 from copulalib import plots
+from copulalib.analysis import Analysis, analyze
 from copulalib.constructions import (
     SJC,
     Frechet,
@@ -50,6 +51,8 @@ from copulalib.families import (
 from copulalib.finance import (
     Devolatilized,
     GarchResult,
+    VarBacktest,
+    backtest_var,
     datasets,
     devolatilize,
     garch_filter,
@@ -79,6 +82,7 @@ __all__ = [
     "BB6",
     "BB7",
     "SJC",
+    "Analysis",
     "Clayton",
     "Comonotone",
     "Copula",
@@ -109,6 +113,9 @@ __all__ = [
     "Reflected",
     "StudentT",
     "TailDependence",
+    "VarBacktest",
+    "analyze",
+    "backtest_var",
     "blest_nu",
     "compare",
     "datasets",

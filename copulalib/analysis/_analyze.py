@@ -1,0 +1,73 @@
+"""The book's recipe: filter, fit, rank, test."""
+
+from collections.abc import Iterator, Mapping
+
+import pandas as pd
+
+from copulalib.analysis._models import candidates
+from copulalib.analysis._prices import cautions, pair_returns
+from copulalib.analysis._result import Analysis
+from copulalib.core import Copula
+from copulalib.core._evaluation import Seed
+from copulalib.empirical import kendall_tau
+from copulalib.finance import GarchResult, garch_filter
+from copulalib.inference import compare, fit, gof
+
+
+def analyze(
+    prices: pd.DataFrame,
+    *,
+    models: Mapping[str, Copula] | None = None,
+    n_boot: int | None = None,
+    rng: Seed = 0,
+    n_jobs: int | None = 1,
+) -> Analysis:
+    """Find the copula that best describes two assets' returns, and test it.
+
+    Log returns are taken on the dates that the two share, and each series is filtered by a
+    GARCH(1, 1) model whose ARMA mean is chosen by BIC. The models are fitted to the residuals by
+    pseudo-likelihood and ranked by BIC. The best goes through the Cramer-von Mises test of `gof`.
+
+    Parameters
+    ----------
+    prices
+        Two columns of prices, as from `read_prices`, with more than 100 rows in common.
+    models
+        Named copulas to try. By default there are 17, from all five of the book's sources. If
+        Kendall's tau is negative, those that allow only positive dependence are reflected.
+    n_boot
+        Replicates of the test. By default 199, or fewer for a winner that is slow to refit: 99
+        if it has three parameters, and 49 if it has more.
+    rng, n_jobs
+        As for `gof`. The default seed makes a report repeatable.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> prices = cl.datasets.load("telecoms").loc["2005":"2008", ["T", "VZ"]]
+    >>> result = cl.analyze(prices, n_boot=19)
+    >>> result.ranking.index[0], round(result.best.copula.kendall_tau(), 1)
+    ('Student t', 0.5)
+    """
+    if models is not None and not isinstance(models, Mapping):
+        raise TypeError('models must name each copula, as in {"Gumbel": Gumbel()}.')
+    returns = pair_returns(prices)
+    garch = garch_filter(returns, arma="bic")
+    if models is None:
+        models = candidates(negative=kendall_tau(garch.residuals) < 0)
+    fits = {name: fit(model, garch.residuals) for name, model in models.items()}
+    ranking = compare(fits, by="bic")
+    best = fits[ranking.index[0]]
+    if n_boot is None:
+        n_boot = 199 if best.n_params < 3 else 99 if best.n_params == 3 else 49
+    test = gof(best, "cvm", n_boot, rng, n_jobs)
+    notes = (*cautions(returns), *_filter_cautions(garch), *best.notes)
+    return Analysis(returns, garch, fits, ranking, test, notes)
+
+
+def _filter_cautions(garch: GarchResult) -> Iterator[str]:
+    if not garch.converged:
+        yield "The GARCH fit did not settle, so the residuals may be poor."
+    pvalues = garch.diagnostics()[["Ljung-Box", "Ljung-Box, squares"]].min(axis=1)
+    for name in pvalues.index[pvalues < 0.01]:
+        yield f"The residuals of {name} still depend on their past, so errors and test are rough."

@@ -1,0 +1,135 @@
+"""The result of an analysis: its numbers, and the ways to show them."""
+
+from __future__ import annotations
+
+import json
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from copulalib.analysis import _figure, _report
+from copulalib.empirical import empirical_tail_dependence, kendall_tau
+from copulalib.finance import GarchResult
+from copulalib.finance._tables import row_label
+from copulalib.inference import FitResult, GofResult
+from copulalib.inference._report import Summary
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Analysis:
+    """What `analyze` returns. In a notebook it shows itself as tables and figures.
+
+    Attributes
+    ----------
+    returns : DataFrame
+        The log returns. Their ``attrs`` count the rows that were dropped.
+    garch : GarchResult
+        The filter, with the ``residuals`` that the copulas were fitted to.
+    fits : dict of FitResult
+        Every model's fit, by name.
+    ranking : DataFrame
+        The table of `compare`, lowest BIC first.
+    test : GofResult
+        The test of the best model. It does not allow for that model having been chosen.
+    notes : tuple of str
+        What was left out, and reasons for care.
+
+    Examples
+    --------
+    >>> import copulalib as cl
+    >>> result = cl.analyze(cl.datasets.load("kraft_hp"), models={"Frank": cl.Frank()}, n_boot=19)
+    >>> result.crashes.columns.tolist()
+    ['independent', 'model', 'observed', 'count']
+    """
+
+    returns: pd.DataFrame
+    garch: GarchResult
+    fits: dict[str, FitResult]
+    ranking: pd.DataFrame
+    test: GofResult
+    notes: tuple[str, ...]
+
+    @property
+    def best(self) -> FitResult:
+        """The fit with the lowest BIC."""
+        return self.fits[self.ranking.index[0]]
+
+    @property
+    def tails(self) -> pd.DataFrame:
+        """The tail coefficients of the three best models, in all four corners."""
+        names = self.ranking.index[:3]
+        return pd.DataFrame([self.fits[name].copula.tail_dependence() for name in names], names)
+
+    @property
+    def crashes(self) -> pd.DataFrame:
+        """The probability that both residuals are among their lowest 1%, 5% and 10%.
+
+        It is given for ``independent`` assets, under the best ``model``, and as ``observed``,
+        with the ``count`` of rows behind that share.
+        """
+        n, levels = len(self.returns), pd.Index([0.01, 0.05, 0.1], name="level")
+        sizes = [round(n * level) or 1 for level in levels]
+        counts = [
+            round(k * empirical_tail_dependence(self.garch.residuals, k).lower) for k in sizes
+        ]
+        columns = {
+            "independent": levels**2,
+            "model": self.best.copula.cdf(levels, levels),
+            "observed": [count / n for count in counts],
+            "count": counts,
+        }
+        return pd.DataFrame(columns, levels)
+
+    def plot(self) -> Figure:
+        """Draw the returns, the residuals' ranks, the best density and the joint crashes."""
+        return _figure.draw(self.returns, self.garch, self.best.copula)
+
+    def summary(self) -> str:
+        """The findings and tables as plain text."""
+        return Summary(_report.as_text(self))
+
+    def to_html(self) -> str:
+        """A whole web page with the tables and figures, which needs no other file."""
+        return _report.as_page(self)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The numbers as plain values for ``json.dumps``, with None where there is none."""
+
+        def plain(frame: pd.DataFrame) -> Any:
+            return json.loads(frame.reset_index().to_json(orient="records", double_precision=15))
+
+        return {
+            "columns": list(map(str, self.returns.columns)),
+            "first": row_label(self.returns.index[0]),
+            "last": row_label(self.returns.index[-1]),
+            "nobs": len(self.returns),
+            "dropped_days": self.returns.attrs["dropped_days"],
+            "kendall_tau": kendall_tau(self.garch.residuals),
+            "best": self.ranking.index[0],
+            "copula": repr(self.best.copula),
+            "params": plain(self._estimates()),
+            "test": {
+                "name": self.test.name,
+                "statistic": self.test.statistic,
+                "pvalue": self.test.pvalue,
+                "n_boot": self.test.replicates.size,
+            },
+            "ranking": plain(self.ranking),
+            "tails": plain(self.tails),
+            "crashes": plain(self.crashes),
+            "notes": list(self.notes),
+        }
+
+    def _estimates(self) -> pd.DataFrame:
+        frame = pd.DataFrame({"estimate": self.best.params, "std_error": self.best.std_errors})
+        return frame.drop(index=list(self.best.unidentified)).rename_axis("name")
+
+    def __repr__(self) -> str:
+        return self.summary()
+
+    def _repr_html_(self) -> str:
+        return _report.as_html(self)
