@@ -58,6 +58,7 @@ from copulalib.finance import (
     garch_filter,
     log_returns,
     margrabe_price,
+    read_prices,
     terminal_prices,
 )
 from copulalib.inference import (
@@ -140,6 +141,7 @@ __all__ = [
     "pearson_r",
     "plots",
     "pseudo_obs",
+    "read_prices",
     "spearman_rho",
     "terminal_prices",
 ]

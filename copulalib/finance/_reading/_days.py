@@ -1,0 +1,161 @@
+"""From the spellings of days to the calendar: which number is the day, month and year?"""
+
+import datetime
+import re
+from functools import lru_cache
+
+import numpy as np
+import pandas as pd
+
+from ._grid import bad_cell, quoted
+from ._words import DATE_FILLERS, MONTHS, WEEKDAYS, plain
+
+Reading = tuple[int, int, int]  # year (perhaps of two digits), month, day
+ORDERS = ("dmy", "mdy", "ymd")
+NOT_A_DATE = "is not a date. Correct it, remove the row, or pass date_format='%d/%m/%Y' or similar."
+
+
+@lru_cache(maxsize=4096)
+def _month(word: str) -> int | None:
+    found = [n for n, names in enumerate(MONTHS, 1) if any(m.startswith(word) for m in names)]
+    return found[0] if len(found) == 1 and len(word) >= 3 else None
+
+
+def _is_filler(word: str) -> bool:
+    return word in DATE_FILLERS or (len(word) > 1 and any(d.startswith(word) for d in WEEKDAYS))
+
+
+def readings(text: str) -> dict[str, Reading]:
+    """Return what a text would mean in each order that its spelling allows.
+
+    A spelling that leaves no doubt, such as 2007-01-03, means the same in every order.
+    """
+    if len(text) > 60 or re.search(r"[;|\t]|\d,\d{1,3}\b", text):
+        return {}
+    numbers = re.findall(r"\d+", text)
+    words = [plain(word) for word in re.findall(r"[^\W\d_]+", text)]
+    if not all(_month(word) or _is_filler(word) for word in words):
+        return {}
+    months = [month for word in words if (month := _month(word))]
+    sizes = "".join("s" if len(n) <= 2 else str(min(len(n), 9)) for n in numbers)
+    a, b, c = [*map(int, numbers), 0, 0, 0][:3]
+    if months:
+        month = months[-1]  # in "mar. 9 janv." the first is a Tuesday
+        if sizes == "ss":
+            return {"dmy": (b, month, a), "mdy": (b, month, a), "ymd": (a, month, b)}
+        only = {"s4": (b, month, a), "4s": (a, month, b), "4": (a, month, 1)}.get(sizes)
+    elif sizes == "ss4":
+        return {"dmy": (c, b, a), "mdy": (c, a, b)} if c >= 100 else {}
+    elif sizes == "sss":
+        return {"dmy": (c, b, a), "mdy": (c, a, b), "ymd": (a, b, c)}
+    elif sizes == "8" and not re.search(r"\d[.,]", text):
+        if 1800 <= a // 10_000 <= 2100 and a // 100 % 100 <= 12:
+            return dict.fromkeys(ORDERS, (a // 10_000, a // 100 % 100, a % 100))
+        return readings(f"{a // 10**6}/{a // 10_000 % 100}/{a % 10_000:04}")
+    elif sizes == "4ss":
+        only = (a, b, c)
+    elif re.fullmatch(r"\d{4}([-/M]|年)\d\d?月?|\d\d?[-/]\d{4}", text):
+        only = (max(a, b), min(a, b), 1)
+    else:
+        only = None
+    return dict.fromkeys(ORDERS, only) if only else {}
+
+
+def read_days(days: pd.Series, cells: pd.Series, dayfirst: bool | None) -> np.ndarray:
+    """Convert the day parts of a column of stamps, all in one order."""
+    which, texts = pd.factorize(days)
+    options = [readings(text) for text in texts]
+    calendars = {order: _calendar([option.get(order) for option in options]) for order in ORDERS}
+    distinct = cells.iloc[np.unique(which, return_index=True)[1]]
+    order = _choose_order(calendars, distinct, dayfirst)
+    chosen = calendars[order]
+
+    if chosen.hasnans:
+        first = int(chosen.isna().argmax())
+        if all(calendar.isna()[first] for calendar in calendars.values()) or order == "ymd":
+            raise bad_cell(distinct, chosen.isna(), NOT_A_DATE)
+        part = "day" if order == "dmy" else "month"
+        reason = "other rows have it" if dayfirst is None else f"dayfirst={dayfirst} asks"
+        problem = f"is not a date with the {part} first, as {reason}. Correct one or the other."
+        raise bad_cell(distinct, chosen.isna(), problem)
+
+    # A spreadsheet set to another country converts the dates that it can, swapping day and
+    # month, and leaves the rest as text.
+    certain = np.array([len(set(option.values())) == 1 and "ymd" in option for option in options])
+    swappable = certain.any() and not certain.all() and (chosen[certain].day <= 12).all()
+    if swappable and not _in_order(chosen) and any(len(option) == 2 for option in options):
+        raise bad_cell(
+            distinct,
+            certain != certain[0],
+            "is spelled unlike the dates above, and the rows are out of order: a spreadsheet may "
+            "have swapped days and months. Write all dates in one way.",
+        )
+    return chosen.to_numpy()[which]
+
+
+def _choose_order(
+    calendars: dict[str, pd.DatetimeIndex], cells: pd.Series, dayfirst: bool | None
+) -> str:
+    """Pick the order that reads the most dates, and refuse a tie between different readings."""
+    dmy, mdy, ymd = (calendars[order] for order in ORDERS)
+    # Most two-digit dates also read year first, but the wrong order leaps a year at each row.
+    if _step(ymd) < min(_step(dmy), _step(mdy)):
+        rival = any(not days.hasnans and _in_order(days) for days in (dmy, mdy))
+        if not rival and _step(ymd) <= 31:
+            return "ymd"
+        if dayfirst is None and not ymd.hasnans and not (dmy.hasnans and mdy.hasnans):
+            raise bad_cell(
+                cells,
+                ymd != dmy,
+                "is ambiguous: the year may come first or last. If last, pass dayfirst=True or "
+                "dayfirst=False; if first, pass date_format='%y/%m/%d' or similar.",
+            )
+    if dayfirst is not None:
+        return "dmy" if dayfirst else "mdy"
+    if dmy.isna().sum() != mdy.isna().sum():
+        return "dmy" if dmy.isna().sum() < mdy.isna().sum() else "mdy"
+    if not dmy.hasnans and not dmy.equals(mdy):
+        first = int((dmy != mdy).argmax())
+        raise ValueError(
+            f"Column {quoted(cells.name)} is ambiguous: every date reads both day first and month "
+            f"first. If {quoted(cells.iloc[first])} in row {cells.index[first]} is "
+            f"{dmy[first]:%d %B %Y}, pass dayfirst=True; if {mdy[first]:%d %B %Y}, dayfirst=False."
+        )
+    return "dmy"
+
+
+def _step(days: pd.DatetimeIndex) -> float:
+    """Return the usual number of days between rows, or infinity if most are no dates."""
+    valid = days.dropna().to_numpy()
+    if len(valid) < 2 or 2 * len(valid) <= len(days):
+        return np.inf
+    return float(np.median(np.abs(np.diff(valid) / np.timedelta64(1, "D"))))
+
+
+def _in_order(days: pd.DatetimeIndex) -> bool:
+    return days.is_monotonic_increasing or days.is_monotonic_decreasing
+
+
+def _calendar(dates: list[Reading | None]) -> pd.DatetimeIndex:
+    """Turn readings into days, with NaT for those that do not exist."""
+    centuries = _full_years({date[0] for date in dates if date and date[0] < 100})
+
+    def day(year: int, month: int, day: int) -> datetime.date | None:
+        year = centuries.get(year, year)
+        try:
+            return datetime.date(year, month, day) if 1700 <= year <= 2200 else None
+        except ValueError:
+            return None
+
+    return pd.DatetimeIndex(np.array([date and day(*date) for date in dates], "datetime64[us]"))
+
+
+def _full_years(short: set[int]) -> dict[int, int]:
+    """Keep two-digit years together, ending at most five years from now."""
+    years = sorted(short)
+    if not years:
+        return {}
+    last = years[int(np.argmax(np.diff(years, append=years[0] + 100)))]
+    horizon = datetime.date.today().year + 5
+    end = horizon - (horizon - last) % 100
+    return {year: end - (last - year) % 100 for year in years}

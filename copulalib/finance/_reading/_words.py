@@ -1,0 +1,96 @@
+"""The words that price files use, in common languages. All are compared after `plain`."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+@lru_cache(maxsize=4096)
+def plain(text: str) -> str:
+    """Drop case, accents, spaces and punctuation: "Adj. Clôture" becomes "adjcloture"."""
+    letters = unicodedata.normalize("NFKD", text.casefold().replace("ı", "i"))
+    return unicodedata.normalize("NFC", "".join(filter(str.isalnum, letters)))
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(map(plain, text.split()))
+
+
+DATE = _words("""date dates datetime timestamp time day month period index dt ds datum data fecha
+    dato tag zeit jour dia giorno tarih päivä tanggal дата ημερομηνία 日期 日付 年月日 时间 날짜
+    일자 交易日期 observation_date time_period trade_date trading_date trading_day price_date
+    as_of_date datadate caldt dtyyyymmdd yyyymmdd unix epoch unix_time unix_timestamp ts
+    open_time handelstag""")
+TIME = _words("time zeit uhrzeit heure hora ora czas tijd время 时间 時刻")
+# Columns that name the asset in a long table, the most telling first.
+ASSET = tuple(
+    map(
+        plain,
+        re.findall(
+            r"\S+",
+            """ticker tickers symbol symbols sym tic ric ts_code secid asset instrument security
+            stock permno isin wkn cusip series_id unique_id тикер 代码 股票代码 code name company
+            fund coin pair commodity variable series id key""",
+        ),
+    )
+)
+REMARK = _words("note notes comment comments remark remarks flag flags status source bemerkung")
+SUMMARY = _words("""total totals sum average avg mean median min max minimum maximum highest lowest
+    high low count rows records observations std stdev summe mittelwert durchschnitt moyenne""")
+
+ADJUSTED = _words("""adj_close adjusted_close adjusted adj close_adj close_adjusted adj_price
+    adjusted_price price_adjusted adjusted_close_price adjusted_closing_price adj_close_price
+    schluss_bereinigt bereinigter_schlusskurs adj_schluss cierre_ajustado clôture_ajustée
+    cours_ajusté fechamento_ajustado chiusura_aggiustata 調整後終値""")
+CLOSE = _words("""close closing close_price closing_price close/last px_last px_close
+    official_close schluss schlusskurs clôture fermeture cours_de_clôture cierre fechamento
+    chiusura slot slotkoers zamknięcie stängning kapanış закрытие 收盘 收盘价 收盤價 終値 종가""")
+PRICE = _words("""price prices last last_price settle settlement px_settle value obs_value rate
+    nav mid px prc prccd kurs preis wert zuletzt letzter dernier cours prix último precio preço
+    prezzo valor koers cena ostatnio şimdi цена курс 价格 価格 株価 가격""")
+RANGE = _words("""open high low opening open_price high_price low_price px_open px_high px_low
+    adj_open adj_high adj_low eröffnung eröffnungskurs erster hoch tief tageshoch tagestief
+    höchstkurs tiefstkurs ouverture ouv haut bas plus_haut plus_bas apertura abertura máximo
+    mínimo máxima mínima massimo max min hoog laag otwarcie najwyższy najniższy откр открытие
+    макс мин 开盘 开盘价 最高 最高价 最低 最低价 始値 高値 安値 시가 고가 저가""")
+VOLUME = _words("""volume vol px_volume adj_volume volumen volumi wolumen umsatz stücke turnover
+    объём 成交量 出来高 거래량""")
+EXTRA = _words("""change chg pct_change percent_change var variation veränderung return returns ret
+    log_return bid ask px_bid px_ask vwap prev_close previous_close open_interest open_int
+    dividend dividends stock_splits splits capital_gains market_cap total_volume trades""")
+COUNTER = _words("year month day weekday week quarter index no nr n id x row obs unnamed:0")
+
+MONTHS = [
+    _words(names)
+    for names in (
+        "january januar januari jänner janvier enero gennaio janeiro stycznia ocak января январь",
+        "february februar februari février febrero febbraio fevereiro lutego şubat февраля февраль",
+        "march märz maerz mrz mars marzo março maart mrt marts maret marca mart марта",
+        "april avril abril aprile kwietnia nisan апреля апрель",
+        "may mai mayo maggio maio mei maja mayıs мая май",
+        "june juni juin junio giugno junho czerwca haziran июня июнь",
+        "july juli juillet julio luglio julho lipca temmuz июля июль",
+        "august augustus augusti août agosto agustus sierpnia ağustos августа",
+        "september septembre septiembre settembre setembro września eylül сентября сентябрь",
+        "october oktober octobre octubre ottobre outubro października ekim октября октябрь",
+        "november novembre noviembre novembro listopada kasım ноября ноябрь",
+        "december dezember décembre diciembre dicembre dezembro desember grudnia aralık декабря",
+    )
+]
+WEEKDAYS = _words("""monday tuesday wednesday thursday friday saturday sunday montag dienstag
+    mittwoch donnerstag freitag samstag sonntag lundi mardi mercredi jeudi vendredi samedi
+    dimanche lunes martes miércoles jueves viernes sábado domingo lunedì martedì mercoledì giovedì
+    venerdì sabato domenica maandag dinsdag woensdag donderdag vrijdag zaterdag zondag segunda
+    terça quarta quinta sexta feira""")
+DATE_FILLERS = _words(
+    "st nd rd th er o of the at de del den le um m t z utc gmt г 年 月 日 년 월 일"
+)
+
+# Seeing one of these spelled properly tells which code page a file is in.
+KNOWN = DATE | ADJUSTED | CLOSE | PRICE | RANGE | VOLUME | frozenset().union(*MONTHS)
+KNOWN |= _words("złoto золото акции индекс нефть χρυσός altın 黄金 股票 指数 株式 주식 주가")
+
+
+def names_dates(heading: str) -> bool:
+    """Tell whether a heading such as "Date" or "Time (UTC)" announces dates."""
+    return plain(heading) in DATE or plain(re.sub(r"[(\[].*", "", heading)) in DATE
