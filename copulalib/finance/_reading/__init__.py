@@ -2,10 +2,10 @@
 
 A file passes through the modules in this order:
 
-- `_file`, with `_text` or `_workbook`: from bytes to a grid of text cells;
-- `_layout` and `_header`: where the dated rows are, and what the columns are called;
-- `_assets`: which columns hold prices, and of what;
-- `_numbers`, `_dates` and `_times`: what the cells mean;
+- `_file`, with `_encoding`, `_text` and `_workbook`: from bytes to a `_grid` of text cells;
+- `_date_columns`, `_layout` and `_row_lengths`: where the dated rows are;
+- `_header` and `_assets`, with `_words`: which columns hold prices, and of what;
+- `_numbers`, and `_dates` with `_days` and `_times`: what the cells mean;
 - `_joining`: one row per date and one column per asset.
 
 Each step either knows or raises a ValueError that says where it stopped and why.

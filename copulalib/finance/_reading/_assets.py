@@ -10,7 +10,7 @@ from ._grid import bad_cell, quoted, sample
 from ._header import PRICE_FIELDS, Heading, field_of, read_headings
 from ._layout import Table
 from ._numbers import is_missing, is_number, shapes
-from ._words import ASSET, COUNTER, REMARK, plain
+from ._words import ASSET, COUNTER, NOUNS, REMARK, VAGUE, plain
 
 
 class Column(NamedTuple):
@@ -25,55 +25,75 @@ def price_columns(table: Table, side_by_side: bool) -> list[tuple[str, pd.Series
         n: Column(heading, table.body[n].rename(heading.text or n + 1))
         for n, heading in headings.items()
     }
+    fields = next((n for n, column in columns.items() if _lists_fields(column)), None)
+    listed = None if fields is None else columns.pop(fields).cells
     key = _asset_column(columns, table.stamps)
     values = [
         column
         for n, column in columns.items()
         if n != key and _may_hold_prices(column, before_dates=n < table.date)
     ]
-    if key is None:
-        return _select(values)
+    chosen = _select(values) if key is None else _by_ticker(values, columns[key].cells)
+    if listed is None:
+        return chosen
+    return [(name, _rows_of_best_field(cells, listed)) for name, cells in chosen]
 
-    tickers = columns[key].cells
-    priced = [column for column in values if column.heading.field in PRICE_FIELDS]
-    chosen = _select([_best(priced)[0]] if priced and tickers.nunique() > 1 else values)
+
+def _by_ticker(values: list[Column], tickers: pd.Series) -> list[tuple[str, pd.Series]]:
+    """Spread a long table into one column per ticker."""
     if (unnamed := tickers == "").any():
         raise bad_cell(tickers, unnamed, "names no asset. Fill it in, or remove the row.")
-    if tickers.nunique() == 1 and len(chosen) > 1:
-        return [(name or tickers.iloc[0], cells) for name, cells in chosen]
-    # In a table that was melted, the "tickers" are the fields of one asset.
-    return _select(
-        [
-            Column(_long_heading(str(ticker), name if len(chosen) > 1 else ""), cells)
-            for name, column in chosen
-            for ticker, cells in column.groupby(tickers, sort=False)
-        ]
-    )
+    priced = [c for c in values if c.heading.field in PRICE_FIELDS and not c.heading.asset]
+    chosen = _select(_best(priced) if priced else values)
+    if len(chosen) > 1 and tickers.nunique() == 1:
+        return chosen
+    return [
+        (f"{ticker} {name}" if len(chosen) > 1 else str(ticker), cells)
+        for name, column in chosen
+        for ticker, cells in column.groupby(tickers, sort=False)
+    ]
 
 
-def _long_heading(ticker: str, detail: str) -> Heading:
-    text = f"{ticker} {detail}".strip()
-    return Heading(text, "", field_of(text))
+def _lists_fields(column: Column) -> bool:
+    """Tell whether a column says "open", "close" and so on, as in an export that was melted."""
+    if plain(column.heading.text) in set(ASSET) - VAGUE - {"name"}:
+        return False
+    fields = {field_of(cell) for cell in column.cells.head(3)}
+    if "" in fields:
+        return False
+    fields = {field_of(cell) for cell in column.cells.unique()}
+    return "" not in fields and not fields.isdisjoint(PRICE_FIELDS)
+
+
+def _rows_of_best_field(cells: pd.Series, listed: pd.Series) -> pd.Series:
+    fields = listed[cells.index].map({text: field_of(text) for text in listed.unique()})
+    best = next((field for field in PRICE_FIELDS if (fields == field).any()), None)
+    return cells[fields == best]
 
 
 def _asset_column(columns: dict[int, Column], stamps: pd.Series) -> int | None:
-    """Find the column of tickers in a long table, if this is one."""
+    """Find the column of tickers in a long table: by its heading, or by the dates it explains."""
     repeats = stamps.duplicated().sum()
     ranks = {}
     for n, (heading, cells) in columns.items():
         some, word = sample(cells), plain(heading.text)
-        if not some or heading.field or word in REMARK:
+        if heading.field or word in REMARK or all(map(is_missing, some)):
             continue
-        text = not any(map(is_number, some)) and not all(map(is_missing, some))
-        if not text and not (word in ASSET and all(map(str.isalnum, some))):
+        text = not all(is_number(cell) or is_missing(cell) for cell in some)
+        if word not in ASSET and any(map(is_number, some)):
+            continue
+        if not text and not all(map(str.isdecimal, some)):
             continue
         left = pd.MultiIndex.from_arrays([stamps, cells]).duplicated().sum() if repeats else 0
-        explains = 2 * left < repeats and (word in ASSET or 10 * repeats > len(stamps))
-        few = cells.nunique() == 1 or 2 * cells.nunique() <= len(cells)
-        if explains and (few or word in ASSET or text):
-            ranks[n] = (0, left, ASSET.index(word) if word in ASSET else len(ASSET))
-        elif word in ASSET and (few if text else cells.nunique() == 1 and word != "stock"):
-            ranks[n] = (1, 0, ASSET.index(word))
+        # One repeated date is a mistake to report, not a sign of a second asset.
+        explains = 2 * left < repeats and 10 * repeats > len(stamps)
+        if word in VAGUE:
+            headed = 1 < cells.nunique() <= len(cells) / 2
+        else:
+            # A column of numbers headed "Stock" holds prices, but one headed "Ticker" does not.
+            headed = word in ASSET and (word not in NOUNS or not any(map(is_number, some)))
+        if explains or headed:
+            ranks[n] = (not explains, not headed, ASSET.index(word) if word in ASSET else 99, left)
     return min(ranks, key=lambda n: ranks[n], default=None)
 
 
@@ -82,7 +102,7 @@ def _may_hold_prices(column: Column, before_dates: bool) -> bool:
     heading, cells = column
     some, word = sample(cells), plain(heading.text)
     if not some:
-        return bool(heading.text) and word not in REMARK
+        return bool(heading.text) and word not in REMARK and not word.endswith("flags")
     if all(cell.isdecimal() for cell in some):
         counts = cells.iloc[0] in ("0", "1") and cells.iloc[-1] in map(
             str, (len(cells) - 1, len(cells))
@@ -99,7 +119,7 @@ def _may_hold_prices(column: Column, before_dates: bool) -> bool:
         return True
     # Numbers in a form that we cannot read must raise an error, not vanish as labels.
     filled = [shape for shape in shapes(cells.to_numpy())[0] if not is_missing(shape)]
-    numeric = re.compile(r"=.*|\D{0,4}\d+[.,]\d.*|[-+]?[\d /-]+[%KMB]?")
+    numeric = re.compile(r"=.*|\D{0,4}\d+[.,]\d.*|[-+]?[\d /-]+(\s?[%KMB]| .*)?")
     return not filled or any(is_number(shape) or numeric.fullmatch(shape) for shape in filled)
 
 
@@ -123,13 +143,20 @@ def _select(columns: list[Column]) -> list[tuple[str, pd.Series]]:
         if field and asset in exports:
             if any(column is best for best in _best(exports[asset])):
                 chosen.append((asset, column.cells))
-        elif not full and not _is_side_column(column):
+        elif (not full or (asset and field in ("adjusted", "close"))) and not _is_side_column(
+            column
+        ):
             chosen.append((_name(column.heading, len(groups.get(asset, []))), column.cells))
-    if len(groups.get("", [])) == len(columns) > 1 and not exports:
-        if sum(column.heading.field == "range" for column in columns) >= 3:
-            names = ", ".join(quoted(column.heading.text) for column in columns[:6])
-            raise ValueError(f"None of the columns {names} is a closing price. Add or rename one.")
+    if len(chosen) > 1:  # only a lone price takes the name of its file
+        chosen = [(name or _own_name(cells), cells) for name, cells in chosen]
+    if not exports and sum(column.heading.field == "range" for column in groups[""]) >= 3:
+        names = ", ".join(quoted(column.heading.text) for column in columns[:6])
+        raise ValueError(f"None of the columns {names} is a closing price. Add or rename one.")
     return chosen
+
+
+def _own_name(cells: pd.Series) -> str:
+    return cells.name if isinstance(cells.name, str) else ""
 
 
 def _is_export(group: list[Column]) -> bool:
@@ -158,6 +185,6 @@ def _is_side_column(column: Column) -> bool:
 def _name(heading: Heading, fields: int) -> str:
     """Name a lone price after its asset, but leave a name such as "Gold price" alone."""
     text, asset, field, certain = heading
-    if not text or (field in PRICE_FIELDS and fields == 1 and (not asset or certain)):
+    if text in ("", "0") or (field in PRICE_FIELDS and fields == 1 and (not asset or certain)):
         return asset
     return text

@@ -7,8 +7,8 @@ import pandas as pd
 
 from ._dates import is_compact_date, is_counted_date, is_spelled_date
 from ._grid import SAMPLE_ROWS
-from ._numbers import is_missing
-from ._words import names_dates, plain
+from ._numbers import is_missing, is_number
+from ._words import TIME, names_dates, plain
 
 IsDate = Callable[[str], bool]
 _PARTS = (("year", "jahr", "yyyy"), ("month", "monat", "mm"), ("day", "tag", "dd"))
@@ -16,30 +16,29 @@ _PARTS = (("year", "jahr", "yyyy"), ("month", "monat", "mm"), ("day", "tag", "dd
 
 def date_columns(grid: pd.DataFrame, fits_format: IsDate | None) -> dict[int, IsDate]:
     """Find the columns of dates, each with the test that its dates pass."""
-    head = {int(n): list(cells.fillna("")) for n, cells in grid.head(SAMPLE_ROWS).items()}  # type: ignore[call-overload]
-    tests: dict[int, IsDate] = {}
-    for position, cells in head.items():
-        test = fits_format or is_spelled_date
-        if _is_column_of(cells, test):
-            tests[position] = test
-    for position, cells in head.items():
-        first = not tests and position == min(head)
-        if position not in tests and not fits_format and _counts_days(cells, not tests, first):
-            tests[position] = lambda cell: is_counted_date(cell) or is_spelled_date(cell)
-    counts = {position: sum(map(test, head[position])) for position, test in tests.items()}
-    # A title may hold a date or two in a column of prices.
+    head = grid.head(SAMPLE_ROWS).fillna("").to_numpy().T.tolist()
+    spelled = fits_format or is_spelled_date
+    tests = {n: spelled for n, cells in enumerate(head) if _is_column_of(cells, spelled)}
+    for n, cells in enumerate(head):
+        if not fits_format and n not in tests and _counts_days(cells, not tests, first=n == 0):
+            tests[n] = lambda cell: is_counted_date(cell) or is_spelled_date(cell)
+    # A title may hold a date or two above a column that is otherwise empty.
+    counts = {n: sum(map(test, head[n])) for n, test in tests.items()}
     return {
-        n: tests[n] for n in sorted(tests) if counts[n] > 2 or counts[n] == max(counts.values())
+        n: tests[n]
+        for n in sorted(tests)
+        if counts[n] > 2 or counts[n] == max(counts.values()) or any(map(names_dates, head[n]))
     }
 
 
 def _is_column_of(cells: list[str], test: IsDate) -> bool:
     filled = [cell for cell in cells if not is_missing(cell)]
-    if not any(map(test, filled[:100] + filled[100::20])):
+    if not any(map(test, filled[:20] + filled[20::20] + filled[-3:])):
         return False
     flags = list(map(test, filled))
     span = flags[flags.index(True) : len(flags) - flags[::-1].index(True)]
-    return 2 * sum(span) >= len(span)
+    numbers = sum(is_number(cell) for cell, dated in zip(filled, flags) if not dated)
+    return 2 * sum(span) >= len(span) and sum(span) > numbers
 
 
 def _counts_days(cells: list[str], no_other: bool, first: bool) -> bool:
@@ -50,7 +49,7 @@ def _counts_days(cells: list[str], no_other: bool, first: bool) -> bool:
     above = cells[: cells.index(counts[0])]
     heading = next((cell for cell in reversed(above) if cell), "")
     if names_dates(heading) and plain(heading) != "index":
-        return no_other or plain(heading) not in ("time", "zeit")
+        return no_other or plain(heading) not in TIME or len(counts[0]) > 6
     if not no_other:
         return False
     if sum(map(is_compact_date, counts)) > 0.9 * len(counts):

@@ -1,6 +1,6 @@
 """From a column of cells to stamps: the local time of each row and, if known, its UTC time."""
 
-import datetime
+import datetime as dt
 import re
 from functools import lru_cache
 
@@ -13,6 +13,8 @@ from ._times import in_utc, seconds, split_stamp
 
 _COUNT = re.compile(r"-?\d+([.,]\d+)?([eE]\+?\d+)?")
 _COMPACT = re.compile(r"((?:19|20)\d\d[01]\d[0-3]\d)(?:\.0|(\d{4}|\d{6}))?")
+_MONTH = re.compile(r"(18|19|20)\d\d(0[1-9]|1[0-2])")
+_YEAR_LAST = re.compile(r"\d{4}(19|20)\d\d")
 _SERIALS = (10_000, 73_050)  # Excel's numbers for days in 1927 and 2099
 _EXCEL_1970 = 25_569
 
@@ -49,7 +51,9 @@ def read_stamps(cells: pd.Series, dayfirst: bool | None, date_format: str | None
         stamps = _formatted(distinct, date_format)
     elif _most(some, _COMPACT):
         stamps = _spelled(distinct.map(_spell_compact), dayfirst)
-    elif _most(some, _COUNT) and not _most(some, re.compile(r"\d{4}(19|20)\d\d")):
+    elif all(map(_MONTH.fullmatch, texts)):
+        stamps = _spelled(distinct.str[:4] + "-" + distinct.str[4:], dayfirst)
+    elif _most(some, _COUNT) and not _most(some, _YEAR_LAST):
         stamps = _counted(distinct)
     else:
         stamps = _spelled(distinct, dayfirst)
@@ -111,8 +115,8 @@ def _formatted(cells: pd.Series, date_format: str) -> pd.DataFrame:
     return pd.DataFrame({"local": local, "utc": local - offsets})
 
 
-def _strptime(cell: str, date_format: str) -> datetime.datetime | None:
+def _strptime(cell: str, date_format: str) -> dt.datetime | None:
     try:
-        return datetime.datetime.strptime(cell, date_format)
+        return dt.datetime.strptime(cell, date_format)
     except (ValueError, re.error):
         return None

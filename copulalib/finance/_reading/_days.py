@@ -1,6 +1,6 @@
 """From the spellings of days to the calendar: which number is the day, month and year?"""
 
-import datetime
+import datetime as dt
 import re
 from functools import lru_cache
 
@@ -10,7 +10,7 @@ import pandas as pd
 from ._grid import bad_cell, quoted
 from ._words import DATE_FILLERS, MONTHS, WEEKDAYS, plain
 
-Reading = tuple[int, int, int]  # year (perhaps of two digits), month, day
+Reading = tuple[int, int, int | None]  # year (perhaps of two digits), month, day if given
 ORDERS = ("dmy", "mdy", "ymd")
 NOT_A_DATE = "is not a date. Correct it, remove the row, or pass date_format='%d/%m/%Y' or similar."
 
@@ -39,11 +39,15 @@ def readings(text: str) -> dict[str, Reading]:
     months = [month for word in words if (month := _month(word))]
     sizes = "".join("s" if len(n) <= 2 else str(min(len(n), 9)) for n in numbers)
     a, b, c = [*map(int, numbers), 0, 0, 0][:3]
+    only: Reading | None
     if months:
         month = months[-1]  # in "mar. 9 janv." the first is a Tuesday
         if sizes == "ss":
             return {"dmy": (b, month, a), "mdy": (b, month, a), "ymd": (a, month, b)}
-        only = {"s4": (b, month, a), "4s": (a, month, b), "4": (a, month, 1)}.get(sizes)
+        if sizes == "4" or (sizes == "s" and re.search(r"\D\d\d$", text)):
+            only = (a, month, None)
+        else:
+            only = {"s4": (b, month, a), "4s": (a, month, b)}.get(sizes)
     elif sizes == "ss4":
         return {"dmy": (c, b, a), "mdy": (c, a, b)} if c >= 100 else {}
     elif sizes == "sss":
@@ -55,7 +59,7 @@ def readings(text: str) -> dict[str, Reading]:
     elif sizes == "4ss":
         only = (a, b, c)
     elif re.fullmatch(r"\d{4}([-/M]|年)\d\d?月?|\d\d?[-/]\d{4}", text):
-        only = (max(a, b), min(a, b), 1)
+        only = (max(a, b), min(a, b), None)
     else:
         only = None
     return dict.fromkeys(ORDERS, only) if only else {}
@@ -70,6 +74,10 @@ def read_days(days: pd.Series, cells: pd.Series, dayfirst: bool | None) -> np.nd
     order = _choose_order(calendars, distinct, dayfirst)
     chosen = calendars[order]
 
+    # A month alone stands for its first day, but not among days, nor if "Jan 07" is a day.
+    monthly = np.array([bool(option) and option["dmy"][2] is None for option in options])
+    if monthly.any() and (not monthly.all() or 92 < _step(chosen) < np.inf):
+        raise bad_cell(distinct, monthly, NOT_A_DATE)
     if chosen.hasnans:
         first = int(chosen.isna().argmax())
         if all(calendar.isna()[first] for calendar in calendars.values()) or order == "ymd":
@@ -112,8 +120,8 @@ def _choose_order(
             )
     if dayfirst is not None:
         return "dmy" if dayfirst else "mdy"
-    if dmy.isna().sum() != mdy.isna().sum():
-        return "dmy" if dmy.isna().sum() < mdy.isna().sum() else "mdy"
+    if lead := len(dmy.dropna()) - len(mdy.dropna()):
+        return "dmy" if lead > 0 else "mdy"
     if not dmy.hasnans and not dmy.equals(mdy):
         first = int((dmy != mdy).argmax())
         raise ValueError(
@@ -140,12 +148,13 @@ def _calendar(dates: list[Reading | None]) -> pd.DatetimeIndex:
     """Turn readings into days, with NaT for those that do not exist."""
     centuries = _full_years({date[0] for date in dates if date and date[0] < 100})
 
-    def day(year: int, month: int, day: int) -> datetime.date | None:
+    def day(year: int, month: int, day: int | None) -> dt.date | None:
         year = centuries.get(year, year)
         try:
-            return datetime.date(year, month, day) if 1700 <= year <= 2200 else None
+            date = dt.date(year, month, 1 if day is None else day)
         except ValueError:
             return None
+        return date if 1700 <= year <= 2200 else None
 
     return pd.DatetimeIndex(np.array([date and day(*date) for date in dates], "datetime64[us]"))
 
@@ -156,6 +165,6 @@ def _full_years(short: set[int]) -> dict[int, int]:
     if not years:
         return {}
     last = years[int(np.argmax(np.diff(years, append=years[0] + 100)))]
-    horizon = datetime.date.today().year + 5
+    horizon = dt.date.today().year + 5
     end = horizon - (horizon - last) % 100
     return {year: end - (last - year) % 100 for year in years}

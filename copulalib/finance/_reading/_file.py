@@ -20,11 +20,14 @@ _OTHER_FORMATS = {
 
 def read_grids(
     path: Path, encoding: str | None, sheet: str | int | None, is_date: Callable[[str], bool]
-) -> tuple[dict[str, pd.DataFrame], str]:
-    """Return a file's grids by sheet name, and its separator. Content decides, not the suffix."""
+) -> dict[str, tuple[pd.DataFrame, str]]:
+    """Return each sheet's grid and separator, by name. Content decides, not the suffix."""
     data = _read_bytes(path)
     if data.startswith(b"PK\x03\x04"):
-        return read_sheets(data, sheet), ""
+        return {
+            name: split_text(_lines(grid[0]), is_date) if grid.shape[1] == 1 else (grid, "")
+            for name, grid in read_sheets(data, sheet).items()
+        }
     for signature, what in _OTHER_FORMATS.items():
         if data.startswith(signature):
             raise ValueError(f"This is {what}.")
@@ -33,8 +36,12 @@ def read_grids(
         raise ValueError("The file is empty.")
     if text.lstrip()[:9].lower().startswith(("<!doctype", "<html", "<?xml", "<table", "{", "[{")):
         raise ValueError("This is a web page, XML or JSON. Download the prices as CSV or xlsx.")
-    grid, separator = split_text(text, is_date)
-    return {"": grid}, separator
+    return {"": split_text(text, is_date)}
+
+
+def _lines(cells: pd.Series) -> str:
+    """Recover a CSV file that a spreadsheet put into a single column."""
+    return "\n".join(cells.reindex(range(1, cells.index[-1] + 1), fill_value=""))
 
 
 def _read_bytes(path: Path) -> bytes:

@@ -41,7 +41,9 @@ def quoted(text: object) -> str:
     return repr(text if len(text) <= 60 else text[:57] + "...")
 
 
-def bad_cell(cells: pd.Series, flags: np.ndarray | pd.Series, problem: str) -> ValueError:
+def bad_cell(
+    cells: pd.Series, flags: np.ndarray | pd.Series | pd.Index, problem: str
+) -> ValueError:
     """Make an error about the first flagged cell of a column."""
     first = int(np.argmax(flags))
     column = quoted(cells.name) if isinstance(cells.name, str) else cells.name

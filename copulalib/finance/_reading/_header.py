@@ -1,30 +1,23 @@
 """What each column is called: its asset and its field, from one header row or several."""
 
 import re
+from itertools import accumulate
 from typing import NamedTuple
-
-import pandas as pd
 
 from ._dates import is_spelled_date
 from ._layout import Table
-from ._words import (
-    ADJUSTED,
-    ASSET,
-    CLOSE,
-    EXTRA,
-    PRICE,
-    RANGE,
-    VOLUME,
-    names_dates,
-    plain,
-)
+from ._words import ADJUSTED, ASSET, CLOSE, EXTRA, PRICE, RANGE, VOLUME, names_dates, plain
 
 PRICE_FIELDS = ("adjusted", "close", "price")  # the best first
 _FIELDS = {
-    **{"adjusted": ADJUSTED, "close": CLOSE, "price": PRICE},
-    **{"range": RANGE, "volume": VOLUME, "extra": EXTRA},
+    "adjusted": ADJUSTED,
+    "close": CLOSE,
+    "price": PRICE,
+    "range": RANGE,
+    "volume": VOLUME,
+    "extra": EXTRA,
 }
-_UNITS = re.compile(r"|\[.*\]|\(.*\)|[$€£%]|(?i:in .*|usd|eur|gbp|chf|jpy|points|index|percent)")
+_UNITS = re.compile(r"|\[.*\]|\(.*\)|[$€£%]|(?i:in .*|usd|eur|gbp|chf|jpy|points|index|percent|\d)")
 
 
 class Heading(NamedTuple):
@@ -54,99 +47,119 @@ def split_heading(text: str) -> Heading:
         left, right = (part.strip("()'\" ") for part in (text[: gap.start()], text[gap.end() :]))
         for asset, rest in ((left, right), (right, left)):
             if asset and (field := field_of(rest)):
-                marked = gap[0] in (".", "_") and field != "price"
+                marked = gap[0] == "." and field != "price"
                 found.append(Heading(text, asset, field, marked or text.startswith("('")))
     return min(found, key=lambda heading: len(heading.asset), default=Heading(text))
 
 
+class _Row(NamedTuple):
+    """A row above the data: what stands over the dates, and what over the other columns."""
+
+    label: str
+    cells: list[str]
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+
 def read_headings(table: Table, side_by_side: bool) -> dict[int, Heading]:
     """Give each column beside the dates a heading, which is empty if there is no header."""
-    above = table.above.tail(30).map(lambda cell: " ".join(cell.lstrip("#").split()))
-    above = above.replace(r"^Unnamed: \d+(_level_\d+)?$", "", regex=True)
-    columns = [n for n in table.body.columns if n != table.date]
-    levels = above[columns][above[columns].to_numpy().astype(bool).any(axis=1)]
-    if levels.empty:
-        title = above[table.date].iloc[0] if side_by_side and len(above) else ""
-        return dict.fromkeys(columns, Heading("", "" if names_dates(title) else title))
-
-    labels = above[table.date]
-    main = _main_row(levels, labels)
-    own = levels.loc[main]
-    near = [n for n in levels.index if n != main and abs(n - main) <= 2]
-    if not _lists_fields(own):
-        # Assets, perhaps with their fields in the row above or below.
-        rows = [n for n in near if _lists_fields(levels.loc[n]) and _is_level(n, main, labels)]
-        if rows:
-            return _paired(_spread(own), _spread(levels.loc[rows[-1]]))
-        if near and own[own != ""].duplicated().any():
-            own = (_spread(levels.loc[near[-1]]) + " " + own).str.strip()
-        return {n: split_heading(own[n]) for n in columns}
-
-    repeated = own[own != ""].duplicated().any() or (own == "").any()
-    for n in reversed(near):
-        named = levels.loc[n]
-        if plain(labels[n]) in ASSET and (named != "").sum() == 1 and not repeated:
-            break
-        if _is_level(n, main, labels) and (repeated or (named != "").all() or side_by_side):
-            return _paired(_spread(named), _spread(own))
-    asset = _asset_in_title(above.loc[: main - 1], side_by_side)
-    headings = {n: split_heading(own[n]) for n in columns}
-    return {
-        n: heading if heading.asset else heading._replace(asset=asset, certain=True)
-        for n, heading in headings.items()
-    }
+    positions = [n for n in map(int, table.body.columns) if n != table.date]
+    rows = []
+    for texts in table.above.tail(30).to_numpy():
+        cells = dict(
+            zip(map(int, table.above.columns), map(_tidy, [texts[0].lstrip("#"), *texts[1:]]))
+        )
+        rows.append(_Row(cells[table.date], [cells[n] for n in positions]))
+    if any(row.filled for row in rows):
+        return dict(zip(positions, _headings(rows, side_by_side)))
+    title = rows[0].label if side_by_side and rows and not names_dates(rows[0].label) else ""
+    return dict.fromkeys(positions, Heading("", title))
 
 
-def _main_row(levels: pd.DataFrame, labels: pd.Series) -> int:
+def _tidy(cell: str) -> str:
+    return "" if re.fullmatch(r"Unnamed: \d+(_level_\d+)?", cell) else " ".join(cell.split())
+
+
+def _headings(rows: list[_Row], side_by_side: bool) -> list[Heading]:
+    """Pair the main row with a nearby one, if one gives the assets and the other their fields."""
+    at = _main_row(rows)
+    main = rows[at]
+    above = [row for row in rows[max(at - 2, 0) : at] if _may_be_level(row, main)]
+    near = [row for row in [*rows[at + 1 : at + 3], *above[::-1]] if _names_things(row)]
+    repeated = len(set(main.filled)) < len(main.filled)
+
+    if not _lists_fields(main):
+        if fields := next(filter(_lists_fields, near), None):
+            return _paired(main, fields)
+        if near and repeated:
+            return [split_heading(f"{a} {b}".strip()) for a, b in zip(_spread(near[0]), main.cells)]
+        return [split_heading(cell) for cell in main.cells]
+
+    only_prices = all(field_of(cell) in PRICE_FIELDS for cell in main.filled)
+    for row in near:
+        fits = repeated or only_prices or len(set(row.filled)) == 1
+        if fits and not _lists_fields(row):
+            return _paired(row, main)
+    asset = _asset_in_title(rows[:at], side_by_side)
+    headings = map(split_heading, main.cells)
+    return [h if h.asset else h._replace(asset=asset, certain=True) for h in headings]
+
+
+def _main_row(rows: list[_Row]) -> int:
     """Choose the row that heads the dates, else the tickers, else the last that names things."""
-    rows = list(levels.index[::-1])
-    filled = (levels != "").sum(axis=1)
+    most = max(len(row.filled) for row in rows)
 
-    def names_things(n: int) -> bool:
-        cells = [cell for cell in levels.loc[n] if cell]
-        return not all(_UNITS.fullmatch(cell) or is_spelled_date(cell) for cell in cells)
+    def merit(n: int) -> tuple[bool, bool, bool, bool, int]:
+        label, count = rows[n].label, len(rows[n].filled)
+        heads_dates = names_dates(label) and 2 * count >= most
+        if heads_dates:
+            return True, True, True, True, n
+        return False, count == most, plain(label) in ASSET, _names_things(rows[n]), n
 
-    full = [n for n in rows if filled[n] == filled.max()]
-    for choice in (
-        [n for n in rows if names_dates(labels[n]) and 2 * filled[n] >= filled.max()],
-        [n for n in full if plain(labels[n]) in ASSET],
-        [n for n in full if names_things(n)],
-    ):
-        if choice:
-            return int(choice[0])
-    return int(rows[0])
+    return max(range(len(rows)), key=merit)
 
 
-def _lists_fields(row: pd.Series) -> bool:
-    fields = [field_of(cell) for cell in row if cell]
+def _names_things(row: _Row) -> bool:
+    """Tell names from units and dates of revision."""
+    named = any(not _UNITS.fullmatch(cell) and not is_spelled_date(cell) for cell in row.filled)
+    return named and plain(row.label) not in ("unit", "units", "currency")
+
+
+def _lists_fields(row: _Row) -> bool:
+    fields = [field_of(cell) for cell in row.filled]
     return any(field in PRICE_FIELDS for field in fields) and 2 * fields.count("") <= len(fields)
 
 
-def _is_level(row: int, main: int, labels: pd.Series) -> bool:
-    """Tell a second row of headings from a title that happens to contain the separator."""
-    label = plain(labels[row])
-    known = label in ASSET or label in ("", "price", "field", "fields", "attributes")
-    return known or row > main or not names_dates(labels[main]) or names_dates(labels[row])
+def _may_be_level(row: _Row, main: _Row) -> bool:
+    """Tell an upper row of headings from a title that happens to contain the separator."""
+    known = plain(row.label) in (*ASSET, "", "price", "field", "fields", "attributes")
+    return known or row.label == main.label or not names_dates(main.label)
 
 
-def _spread(row: pd.Series) -> pd.Series:
+def _spread(row: _Row) -> list[str]:
     """Repeat a merged cell over the columns that it spans."""
-    return row.where(row != "").ffill().fillna("")
+    return list(accumulate(row.cells, lambda previous, cell: cell or previous))
 
 
-def _paired(assets: pd.Series, fields: pd.Series) -> dict[int, Heading]:
-    return {
-        n: Heading(f"{asset} {field}".strip(), asset, field_of(field) or "extra", certain=True)
-        for n, asset, field in zip(assets.index, assets, fields)
-    }
+def _paired(assets: _Row, fields: _Row) -> list[Heading]:
+    return [
+        Heading(f"{asset} {field}".strip(), asset, field_of(field) or "extra", certain=True)
+        if own_asset or own_field
+        else Heading("")
+        for asset, field, own_asset, own_field in zip(
+            _spread(assets), _spread(fields), assets.cells, fields.cells
+        )
+    ]
 
 
-def _asset_in_title(titles: pd.DataFrame, side_by_side: bool) -> str:
+def _asset_in_title(titles: list[_Row], side_by_side: bool) -> str:
     """Find "Security | AAPL US Equity", or the lone name above one of several tables."""
-    for row in titles.to_numpy()[::-1]:
-        cells = [cell for cell in row if cell]
+    for row in reversed(titles):
+        cells = [cell for cell in (row.label, *row.cells) if cell]
         if len(cells) == 2 and plain(cells[0]) in ASSET:
-            return str(cells[1])
+            return cells[1]
         if len(cells) == 1 and side_by_side:
-            return str(cells[0])
+            return cells[0]
     return ""

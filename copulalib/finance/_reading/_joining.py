@@ -26,7 +26,12 @@ class Quotes:
 
 def join(series: list[Quotes], zone: ZoneInfo | None) -> pd.DataFrame:
     """Line the series up by date, with NaN where one has no price."""
-    series = [_daily_or_intraday(quotes, zone) for quotes in _with_distinct_names(series)]
+    series = [_priced_rows(quotes, zone) for quotes in _with_distinct_names(series)]
+    intraday = {quotes.path for quotes in series if _is_intraday(quotes.rows["local"])}
+    series = [
+        replace(quotes, intraday=True) if quotes.path in intraday else _daily(quotes, zone)
+        for quotes in series
+    ]
     clock = _common_clock([quotes for quotes in series if len(quotes.rows)], zone)
     columns = {quotes.name: _one_price_per_date(quotes, clock) for quotes in series}
     dates = pd.DatetimeIndex(pd.concat(columns.values()).index.unique(), name="date").sort_values()
@@ -58,22 +63,29 @@ def _with_distinct_names(series: list[Quotes]) -> list[Quotes]:
     return result
 
 
-def _daily_or_intraday(quotes: Quotes, zone: ZoneInfo | None) -> Quotes:
-    """Reduce stamps that come once a day to their local date."""
+def _priced_rows(quotes: Quotes, zone: ZoneInfo | None) -> Quotes:
+    """Keep the rows that have a price, and move times of day to the caller's zone."""
     rows = quotes.rows[quotes.rows["price"].notna()]
-    local, utc = rows["local"], rows["utc"]
-    if (local == local.dt.normalize()).all():
-        return replace(quotes, rows=rows)
-    if zone:
-        moved = utc.dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)
-        local = moved.fillna(local)
-    days = local.dt.normalize()
-    if local.nunique() > 1.1 * days.nunique():
-        return replace(quotes, rows=rows.assign(local=local), intraday=True)
+    if zone and (rows["local"] != rows["local"].dt.normalize()).any():
+        moved = rows["utc"].dt.tz_localize("UTC").dt.tz_convert(zone).dt.tz_localize(None)
+        rows = rows.assign(local=moved.fillna(rows["local"]))
+    return replace(quotes, rows=rows)
 
+
+def _is_intraday(times: pd.Series) -> bool:
+    """Tell whether days with several times are more than the odd slip."""
+    return times.nunique() > 1.1 * times.dt.normalize().nunique()
+
+
+def _daily(quotes: Quotes, zone: ZoneInfo | None) -> Quotes:
+    """Reduce stamps that come once a day to their local date."""
+    rows = quotes.rows
+    local, utc, days = rows["local"], rows["utc"], rows["local"].dt.normalize()
+    if local.equals(days):
+        return quotes
     # Monday's midnight in Tokyo is Sunday afternoon in UTC.
-    sundays = (local == utc) & (days.dt.dayofweek == 6) & (local.dt.hour >= 10)
-    if not zone and sundays.sum() > 1 and not (days.dt.dayofweek == 5).any():
+    sundays = (local == utc) & (days.dt.day_of_week == 6) & (local.dt.hour >= 10)
+    if not zone and sundays.sum() > 1 and not (days.dt.day_of_week == 5).any():
         raise quotes.error(
             f", row {sundays.idxmax()}: {local[sundays].iloc[0]} UTC is a Sunday, so the "
             "exchange's own date is ambiguous. Pass its zone, such as timezone='Asia/Tokyo'."
@@ -87,7 +99,7 @@ def _common_clock(series: list[Quotes], zone: ZoneInfo | None) -> str:
     if not intraday:
         return "local"
     for quotes in series:
-        if not quotes.intraday and len(quotes.rows) > 1 and quotes.path != intraday[0].path:
+        if not quotes.intraday:
             raise quotes.error(
                 f" is daily, but {quoted(intraday[0].name)} in {intraday[0].path} is intraday. "
                 "Read them separately, and resample one."

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 import pandas as pd
@@ -9,9 +10,10 @@ import pandas as pd
 from ._date_columns import IsDate
 from ._dates import is_spelled_date
 from ._days import NOT_A_DATE
-from ._grid import bad_cell, quoted, sample
-from ._numbers import is_missing, is_number, shapes
-from ._times import is_time
+from ._grid import SAMPLE_ROWS, bad_cell, quoted, sample
+from ._numbers import has_numbers, is_missing, is_number, shapes
+from ._row_lengths import aligned_header, check_row_lengths
+from ._times import is_time, seconds, split_stamp
 from ._words import ASSET, DATE, SUMMARY, TIME, names_dates, plain
 
 
@@ -33,7 +35,7 @@ def find_tables(grid: pd.DataFrame, dates: dict[int, IsDate], separator: str) ->
         heading, first = (_heading(grid[n], dates[n]) for n in (position, starts[0]))
         words = re.findall(r"[^\W\d_]+", heading)
         alike = heading == first or not heading or any(plain(w) in DATE - TIME for w in words)
-        if alike and any(_has_numbers(grid[n]) for n in between):
+        if alike and any(has_numbers(grid[n]) for n in between):
             starts.append(position)
     edges = [0, *starts[1:], grid.shape[1]]
     headings = {_heading(grid[n], dates[n]) for n in starts}
@@ -41,17 +43,19 @@ def find_tables(grid: pd.DataFrame, dates: dict[int, IsDate], separator: str) ->
         edges = [0, *(n + 1 for n in starts)]  # each date follows its prices
 
     tables = []
-    for left, right in zip(edges, edges[1:]):
+    for left, right in pairwise(edges):
         inside = [n for n in dates if left <= n < right]
-        date = min(inside, key=lambda n: _rank(_heading(grid[n], dates[n])))
+        date = min(inside, key=lambda n: _rank(grid.iloc[:, n], dates[n]))
         block = grid.iloc[:, left:right].drop(columns=[n for n in inside if n != date])
-        if left == 0 or any(_has_numbers(block[n]) for n in block.columns if n != date):
+        if left == 0 or any(has_numbers(block[n]) for n in block.columns if n != date):
             tables.append(_table(block, date, dates[date], separator))
     return tables
 
 
-def _rank(heading: str) -> tuple[bool, bool]:
-    return plain(heading) not in ("date", "datetime", "datum"), not names_dates(heading)
+def _rank(cells: pd.Series, is_date: IsDate) -> tuple[bool, int, bool]:
+    """Prefer the column that is headed as dates, then the one that tells most rows apart."""
+    heading = _heading(cells, is_date)
+    return not names_dates(heading), -cells.head(SAMPLE_ROWS).nunique(), plain(heading) != "date"
 
 
 def _heading(cells: pd.Series, is_date: IsDate) -> str:
@@ -61,10 +65,6 @@ def _heading(cells: pd.Series, is_date: IsDate) -> str:
             break
         heading = cell or heading
     return heading
-
-
-def _has_numbers(cells: pd.Series) -> bool:
-    return any(map(is_number, sample(cells)))
 
 
 def _table(grid: pd.DataFrame, date: int, is_date: IsDate, separator: str) -> Table:
@@ -79,29 +79,18 @@ def _table(grid: pd.DataFrame, date: int, is_date: IsDate, separator: str) -> Ta
         )
     while start > 0 and dated[start - 1] and any(others.iloc[start - 1]):
         start -= 1
-    above = _aligned(grid.iloc[:start], grid[dated & (np.arange(len(grid)) >= start)], date)
+    above = aligned_header(grid.iloc[:start], grid[dated & (np.arange(len(grid)) >= start)], date)
     heading = next((cell for cell in above[date].dropna()[::-1] if names_dates(cell)), date + 1)
     stamps = grid[date].fillna("").rename(heading)
 
-    stray = np.zeros(len(grid), dtype=bool)
-    stray[:start] = _stray_above(above.fillna(""), date)
-    headers = {tuple(row) for row in grid.iloc[:start].to_numpy()}
-    rows, column = grid.to_numpy(), grid.columns.get_loc(date)
-    for n in start + np.flatnonzero(~dated[start:]):
-        cells = [cell for cell in rows[n] if not is_missing(cell)]
-        if not cells or tuple(rows[n]) in headers or cells[0].startswith("#"):
-            continue
-        apart = grid.index[n] - grid.index[candidates[-1]] > n - candidates[-1]
-        stray[n] = n < candidates[-1] or not _is_footer(rows[n][column] or "", cells, apart)
-        if stray[n]:
-            break
+    stray = np.append(_stray_above(above.fillna(""), date), _stray_below(grid, date, dated, start))
     if stray.any():
         raise bad_cell(stamps, stray, NOT_A_DATE)
 
     dated[:start] = False
     body = grid[dated]
     if separator:
-        _check_row_lengths(above, body, date)
+        check_row_lengths(above, body, date)
     return _with_times(Table(above.fillna(""), body.fillna(""), date, stamps[dated]))
 
 
@@ -130,11 +119,31 @@ def _stray_above(above: pd.DataFrame, date: int) -> np.ndarray:
     for n in reversed(range(len(above))):
         label, cells = above[date].iloc[n], above.drop(columns=date).iloc[n]
         numbers = [cell for cell in cells if is_number(cell)]
-        if not numbers or names_dates(label) or plain(label) in ASSET:
+        if names_dates(label) or plain(label) in ASSET:
+            break
+        if not numbers:
+            if any(map(names_dates, above[date].iloc[:n])) or all(map(is_missing, cells)):
+                continue
             break
         # Tickers such as 7203 may head the columns, but only at the very top.
         stray[n] |= n > 0 or bool(label) or not all(map(str.isdecimal, numbers))
     return stray
+
+
+def _stray_below(grid: pd.DataFrame, date: int, dated: np.ndarray, start: int) -> np.ndarray:
+    """Flag the first undated row that is no comment, repeated header or footer."""
+    rows, labels, last = grid.to_numpy(), grid[date].to_numpy(), np.flatnonzero(dated)[-1]
+    headers = set(map(tuple, rows[:start]))
+    stray = np.zeros(len(grid), dtype=bool)
+    for n in start + np.flatnonzero(~dated[start:]):
+        cells = [cell for cell in rows[n] if not is_missing(cell)]
+        if not cells or tuple(rows[n]) in headers or re.match(r"#+(?![#A-Z]|$)", cells[0]):
+            continue  # but #REF! and ##### are a spreadsheet's errors, not comments
+        apart = grid.index[n] - grid.index[last] > n - last
+        if n < last or not _is_footer(labels[n] or "", cells, apart):
+            stray[n] = True
+            break
+    return stray[start:]
 
 
 def _is_footer(label: str, cells: list[str], apart: bool) -> bool:
@@ -143,73 +152,27 @@ def _is_footer(label: str, cells: list[str], apart: bool) -> bool:
     if not any(map(is_number, cells)):
         return True
     words = {plain(word) for word in cells[0].split()}
-    prose = len(label.split()) > 1 and sum(map(str.isalpha, label)) > 9
-    return bool(words & SUMMARY) or prose or (apart and bool(re.fullmatch(r"\D+", label)))
-
-
-def _aligned(above: pd.DataFrame, body: pd.DataFrame, date: int) -> pd.DataFrame:
-    """Move a header one cell right if it has none for the row names, as R writes it."""
-    if above.empty:
-        return above
-    filled = np.flatnonzero(body.head(100).to_numpy().astype(bool).any(axis=0))
-    header = above.iloc[-1]
-    if header.notna().sum() != filled[-1] or header.notna().sum() == 0:
-        return above
-    shifted = header.shift(1, fill_value="")
-    after = sample(body.iloc[:, 1])
-    if date == body.columns[0] and not all(map(is_time, after)):
-        # A comma inside every number also makes the rows one cell longer than the header.
-        split = all(re.fullmatch(r"\D?\d+", cell) for cell in after)
-        if header.notna().sum() == 1 and not header.iloc[0].isidentifier():
-            return above  # a title
-        if split or names_dates(header.iloc[0]):
-            return above
-    elif names_dates(header[date] or ""):
-        if date != body.columns[0]:
-            return above
-    above = above.copy()
-    above.iloc[-1] = shifted
-    return above
-
-
-def _check_row_lengths(above: pd.DataFrame, body: pd.DataFrame, date: int) -> None:
-    """Refuse rows with too many or too few cells: their numbers would be in the wrong columns."""
-    lengths = body.notna().sum(axis=1).to_numpy()
-    header = int(above.notna().sum(axis=1).iloc[-1]) if len(above) else 0
-    width = header if header > 1 else int(np.bincount(lengths).argmax())
-    width = max(width, int(above.tail(3).notna().sum(axis=1).max())) if header > 1 else width
-    cells = body.to_numpy().astype(bool)
-    last = max(
-        (n for n in range(min(width, body.shape[1])) if _has_numbers(body.iloc[:, n])), default=0
-    )
-    bare = cells.sum(axis=1) == 1
-    wrong = cells[:, width:].any(axis=1) | ((lengths <= last) & ~bare)
-    if wrong.any():
-        n = int(wrong.argmax())
-        raise ValueError(
-            f"Row {body.index[n]} ({quoted(body[date].iloc[n])}) has {lengths[n]} cells where the "
-            f"table has {width} columns. Give each column one cell, and put quotation marks "
-            "around a number that contains the separator."
-        )
+    prose = bool(re.search(r"[^\W\d]{3}:|©|(?i:copyright)", cells[0]))
+    return bool(words & SUMMARY) or prose or (apart and bool(re.match(r"[^\W\d]{4}", label)))
 
 
 def _with_times(table: Table) -> Table:
     """Append a separate column of times to the dates."""
-    for position in table.body.columns.drop(table.date):
+    for position in map(int, table.body.columns.drop([table.date])):
         times = table.body[position]
         some = sample(times)
         headed = any(plain(cell) in TIME for cell in table.above[position].tail(2))
         if headed and some and all(cell.isdecimal() and len(cell) <= 6 for cell in some):
-            size = 6 if max(map(len, some)) > 4 else 4  # 93000 or 930
-            times = times.map(lambda cell: ":".join(re.findall("..", cell.zfill(size))))  # noqa: B023
+            digits = times.str.zfill(6 if max(map(len, some)) > 4 else 4)  # 93000 or 930
+            times = digits.str.replace(r"(\d\d)(?=\d)", r"\1:", regex=True).where(times != "", "")
         elif 2 * sum(map(is_time, some)) <= len(some):
             continue
         stamps = table.stamps
-        if not all(":" in cell and "00:00" not in cell for cell in sample(stamps)):
-            if (unread := times.map({t: not is_time(t) for t in set(times)})).any():
+        if not any(seconds(split_stamp(cell)[1]) for cell in sample(stamps)):
+            if (unread := times.map({time: not is_time(time) for time in set(times)})).any():
                 raise bad_cell(times.rename(position + 1), unread, "is not a time. Correct it.")
-            days = stamps.str.replace(r"[ T]00:00(:00)?$", "", regex=True)
-            stamps = (days + " " + times).rename(stamps.name)
+            days = stamps.map({stamp: split_stamp(stamp)[0] for stamp in set(stamps)})
+            stamps = pd.Series(days + " " + times, name=stamps.name, dtype=object)
         above, body = (part.drop(columns=position) for part in (table.above, table.body))
         return Table(above, body, table.date, stamps)
     return table

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ._grid import bad_cell
+from ._grid import bad_cell, sample
 
 MISSING = re.compile(
     r"|\.{1,3}|[$€£]? ?[-–—−]{1,3}|[:?…]|n[./]? ?[adv]\.?|k\. ?a\.?|nan|nat|<na>|null|none|nil"
@@ -70,6 +70,10 @@ def _study(text: str) -> _Shape | None:
 
 def is_number(cell: str | None) -> bool:
     return bool(cell and _study(cell))
+
+
+def has_numbers(cells: pd.Series) -> bool:
+    return any(map(is_number, sample(cells)))
 
 
 def is_missing(cell: str | None) -> bool:

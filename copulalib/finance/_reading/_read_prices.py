@@ -9,7 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from ._assets import price_columns
-from ._date_columns import date_columns, with_joined_dates
+from ._date_columns import IsDate, date_columns, with_joined_dates
 from ._dates import fits_format, read_stamps
 from ._file import read_grids
 from ._grid import quoted, sample
@@ -148,30 +148,31 @@ def _read_file(path: Path, options: _Options) -> list[Quotes]:
 
 
 def _find_tables(path: Path, options: _Options) -> tuple[list[Table], str]:
-    """Return the tables of the one sheet that has dates, and the file's separator."""
+    """Return the tables of the one sheet that has dates, and its separator."""
     fits = partial(fits_format, date_format=options.date_format) if options.date_format else None
-    grids, separator = read_grids(path, options.encoding, options.sheet, fits or (lambda _: False))
+    sheets = read_grids(path, options.encoding, options.sheet, fits or (lambda _: False))
     found = {}
-    for name, grid in grids.items():
+    for name, (grid, _) in sheets.items():
         if not (dates := date_columns(grid, fits)):
             dates = date_columns(grid := with_joined_dates(grid), fits)
         if dates:
             found[name] = grid, dates
-    if len(found) > 1:  # a sheet of notes may mention a date
-        found = {n: (g, d) for n, (g, d) in found.items() if _dated_rows(g, d) > 2} or found
-    if len(found) > 1:
-        choices = " or ".join(f"sheet={name!r}" for name in list(found)[:10])
-        raise ValueError(f"Several sheets have dated rows. Choose one with {choices}.")
     if not found:
-        rows = [grid.iloc[:2].iloc[-1].dropna() for grid in grids.values() if len(grid)]
+        rows = [grid.head(2).iloc[-1].dropna() for grid, _ in sheets.values() if len(grid)]
         seen = f" (row {rows[0].name} has {quoted(' '.join(rows[0]))})" if rows else ""
         wanted = f"fits date_format={options.date_format!r}" if fits else "holds dates"
         raise ValueError(
             f"No column {wanted}{seen}. Each row needs a date and its prices; for an unusual "
             "spelling, pass date_format='%d/%m/%Y' or similar."
         )
-    return find_tables(*next(iter(found.values())), separator), separator
+    # A sheet of notes may mention a date or two.
+    names = [name for name in found if _count_dates(*found[name]) > 2] or list(found)
+    if len(names) > 1:
+        choices = " or ".join(f"sheet={name!r}" for name in names[:10])
+        raise ValueError(f"Several sheets have dated rows. Choose one with {choices}.")
+    separator = sheets[names[0]][1]
+    return find_tables(*found[names[0]], separator), separator
 
 
-def _dated_rows(grid: pd.DataFrame, dates: dict) -> int:
-    return max(sum(map(test, sample(grid[n]))) for n, test in dates.items())
+def _count_dates(grid: pd.DataFrame, dates: dict[int, IsDate]) -> int:
+    return max(sum(map(is_date, sample(grid[n]))) for n, is_date in dates.items())

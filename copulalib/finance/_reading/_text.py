@@ -50,7 +50,7 @@ def _merit(text: str, separator: str, is_date: Callable[[str], bool]) -> tuple[i
 def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
     """Yield each filled row with the number of its line."""
     if separator == _ALIGNED:
-        text, separator = re.sub(r"(?m)^ +", "", text), "\t"
+        text, separator = re.sub(r"(?m)^ +|(?<! ) +$", "", text), "\t"
         text = re.sub(r"  +", "\t", text)
     elif separator == " ":
         text = re.sub(r"(?m)^ | $", "", re.sub(r"[ \t]+", " ", text))

@@ -15,12 +15,10 @@ _TIME = re.compile(
 )
 _DAY_WITH_OFFSET = re.compile(r"(\d{4}-\d\d-\d\d)\s?[-+]\d\d:\d\d")
 # Hours east of Greenwich. CST and IST each mean several zones, so they count as unknown.
-_ABBREVIATIONS = {
-    **{"Z": 0, "UTC": 0, "GMT": 0, "WET": 0, "BST": 1, "WEST": 1, "CET": 1, "MEZ": 1, "CEST": 2},
-    **{"MESZ": 2, "EET": 2, "EEST": 3, "MSK": 3, "HKT": 8, "SGT": 8, "JST": 9, "KST": 9},
-    **{"AEST": 10, "AEDT": 11, "EDT": -4, "EST": -5, "CDT": -5, "MDT": -6, "MST": -7},
-    **{"PDT": -7, "PST": -8},
-}
+_HOURS = """Z 0, UTC 0, GMT 0, WET 0, BST 1, WEST 1, CET 1, MEZ 1, CEST 2, MESZ 2, EET 2, EEST 3,
+    MSK 3, HKT 8, SGT 8, JST 9, KST 9, AEST 10, AEDT 11, EDT -4, EST -5, CDT -5, MDT -6, MST -7,
+    PDT -7, PST -8"""
+_ABBREVIATIONS = {name: int(hours) for name, hours in map(str.split, _HOURS.split(","))}
 _REGIONS = {"ET": "America/New_York", "CT": "America/Chicago", "PT": "America/Los_Angeles"}
 
 

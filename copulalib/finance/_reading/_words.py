@@ -22,18 +22,13 @@ DATE = _words("""date dates datetime timestamp time day month period index dt ds
     as_of_date datadate caldt dtyyyymmdd yyyymmdd unix epoch unix_time unix_timestamp ts
     open_time handelstag""")
 TIME = _words("time zeit uhrzeit heure hora ora czas tijd время 时间 時刻")
-# Columns that name the asset in a long table, the most telling first.
-ASSET = tuple(
-    map(
-        plain,
-        re.findall(
-            r"\S+",
-            """ticker tickers symbol symbols sym tic ric ts_code secid asset instrument security
-            stock permno isin wkn cusip series_id unique_id тикер 代码 股票代码 code name company
-            fund coin pair commodity variable series id key""",
-        ),
-    )
-)
+# Headings of the column that names the asset in a long table, the most telling first.
+_ASSET = """ticker tickers symbol symbols sym tic ric ts_code secid asset instrument security stock
+    permno isin wkn cusip series_id unique_id тикер 代码 股票代码 name company fund coin pair
+    commodity code variable series id key"""
+ASSET = tuple(map(plain, _ASSET.split()))
+NOUNS = _words("asset instrument security stock name company fund coin pair commodity sym tic ric")
+VAGUE = _words("variable series id key")
 REMARK = _words("note notes comment comments remark remarks flag flags status source bemerkung")
 SUMMARY = _words("""total totals sum average avg mean median min max minimum maximum highest lowest
     high low count rows records observations std stdev summe mittelwert durchschnitt moyenne""")

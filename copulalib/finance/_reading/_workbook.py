@@ -1,6 +1,6 @@
 """From an xlsx workbook to grids of cells."""
 
-import datetime
+import datetime as dt
 import io
 import re
 import warnings
@@ -116,10 +116,10 @@ def _text(value: object) -> str:
         text = repr(value).removesuffix(".0")
         # A stored number is never in doubt, so 1.234 must not look like thousands.
         return text + "e0" if "." in text and "e" not in text else text
-    if isinstance(value, datetime.datetime):
+    if isinstance(value, dt.datetime):
         return str(value).removesuffix(" 00:00:00")
     return str(value).strip()
 
 
 def _without_empty_rows(grid: pd.DataFrame) -> pd.DataFrame:
-    return grid[grid.to_numpy().astype(bool).any(axis=1)]
+    return grid.loc[grid.to_numpy().astype(bool).any(axis=1)]
