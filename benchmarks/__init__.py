@@ -1,0 +1,1 @@
+"""Speed, accuracy, growth and calibration, measured for the book's page on them."""

@@ -1,0 +1,47 @@
+"""Time a cold build of the book, and check that its outputs do not depend on the processor."""
+
+import os
+import shutil
+import subprocess
+import time
+
+import numpy as np
+import pandas as pd
+
+from benchmarks._results import ROOT, save
+from tools import notebooks
+
+
+def make(target: str, **environment: str) -> int:
+    return subprocess.call(["make", target], cwd=ROOT, env=os.environ | environment)
+
+
+def cold_build() -> pd.DataFrame:
+    runs = ROOT / notebooks.RUNS
+    for folder in runs, ROOT / "_build" / "html", ROOT / "_build" / ".doctrees":
+        shutil.rmtree(folder, ignore_errors=True)
+    start = time.perf_counter()
+    if make("book"):
+        raise SystemExit("The book did not build, so there is nothing to time.")
+    seconds = {"Whole build": time.perf_counter() - start}
+    for notebook in map(notebooks.read, notebooks.find(runs)):
+        seconds[notebooks.title(notebook)] = notebook.metadata.seconds
+    return pd.DataFrame(seconds.items(), columns=["page", "seconds"])
+
+
+def stability() -> pd.DataFrame:
+    vector_paths = np.show_config(mode="dicts")["SIMD Extensions"]["found"]
+    settings = {
+        "Two threads": {"OMP_NUM_THREADS": "2", "OPENBLAS_NUM_THREADS": "2"},
+        "One thread, without AVX2 and AVX-512": {
+            "NPY_DISABLE_CPU_FEATURES": " ".join(vector_paths),
+            "OPENBLAS_CORETYPE": "Nehalem",
+        },
+    }
+    rows = [(name, make("notebooks", **changes) == 0) for name, changes in settings.items()]
+    return pd.DataFrame(rows, columns=["setting", "passed"])
+
+
+if __name__ == "__main__":
+    save("build", cold_build())
+    save("stability", stability())
