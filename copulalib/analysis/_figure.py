@@ -20,8 +20,7 @@ if TYPE_CHECKING:
 def draw(returns: pd.DataFrame, garch: GarchResult, copula: Copula) -> Figure:
     import matplotlib.pyplot as plt
 
-    settings = {"font.size": 9, "axes.titlesize": 10, "date.converter": "concise"}
-    with plt.rc_context(settings):
+    with plt.rc_context({"font.size": 9, "axes.titlesize": 10, "date.converter": "concise"}):
         figure, axes = plt.subplot_mosaic("uuuvvv;aabbcc", figsize=(7.2, 4.8), layout="constrained")
         for name, key in zip(returns.columns, "uv"):
             band = 200 * garch.volatility[name]

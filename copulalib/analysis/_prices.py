@@ -54,10 +54,10 @@ def cautions(returns: pd.DataFrame) -> Iterator[str]:
                 "hide dependence."
             )
         if column.abs().max() > np.log(1.45):
-            row = column.abs().idxmax()
+            row = int(column.abs().argmax())
             yield (
-                f"{name} moves by {np.expm1(column[row]):+.0%} at {row_label(row)}. If that is a "
-                "split or an error, use adjusted prices."
+                f"{name} moves by {np.expm1(column.iloc[row]):+.0%} at "
+                f"{row_label(column.index[row])}. If that is a split or an error, use adjusted prices."
             )
 
 

@@ -1,7 +1,4 @@
 import hashlib
-import subprocess
-import sys
-import zipfile
 from pathlib import Path
 
 import pandas as pd
@@ -41,13 +38,3 @@ def test_stated_quirks():
 def test_unknown_name_lists_the_choices(name):
     with pytest.raises(ValueError, match="gold_stocks"):
         datasets.load(name)
-
-
-def test_wheel_carries_the_data(tmp_path):
-    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", tmp_path, ROOT]
-    subprocess.run(build, check=True, capture_output=True)
-    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
-        wheel.extractall(tmp_path)
-    code = "import copulalib as cl; print(len(cl.datasets.load('kraft_hp')), cl.datasets._FOLDER)"
-    output = subprocess.check_output([sys.executable, "-c", code], cwd=tmp_path, text=True)
-    assert output.strip() == f"2830 {tmp_path / 'copulalib' / '_data'}"

@@ -1,0 +1,78 @@
+"""Rank and test copulas for two assets' prices."""
+
+import argparse
+import json
+import re
+from pathlib import Path
+
+import pandas as pd
+
+from copulalib.analysis import analyze
+from copulalib.finance import read_prices
+
+#: The options that go to `read_prices` under the same names.
+_READING = ("dayfirst", "decimal", "date_format", "timezone", "encoding", "sheet")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add("files", nargs="+", type=Path, metavar="FILE", help="CSV, TSV or xlsx; joined by date")
+    add("--columns", nargs=2, metavar=("A", "B"), help="which two, if there are more")
+    add("--json", action="store_true", help="print the result as JSON")
+    add("--html", type=Path, metavar="OUT", help="write a self-contained report")
+    add("--dayfirst", action=argparse.BooleanOptionalAction, help="whether 01/02 is 1 February")
+    add("--decimal", choices=[".", ","], metavar="MARK", help="the decimal mark, '.' or ','")
+    add("--date-format", metavar="FORMAT", help="the spelling of dates, such as %%y/%%m/%%d")
+    add("--timezone", help="the zone in which to give the times, such as Asia/Tokyo")
+    add("--encoding", help="the text encoding, such as cp1252")
+    add("--sheet", help="the name of the worksheet in an xlsx file")
+
+
+def run(options: argparse.Namespace) -> None:
+    if options.html:
+        _check_target(options.html, options.files)
+    try:
+        prices = read_prices(options.files, **{name: getattr(options, name) for name in _READING})
+    except ValueError as error:
+        raise ValueError(_with_flags(str(error))) from error
+    result = analyze(_pair(prices, options.columns))
+    if options.html:
+        import matplotlib as mpl
+
+        mpl.use("agg")
+        options.html.write_text(result.to_html(), encoding="utf-8")
+    if options.json:
+        print(json.dumps(result.to_dict(), indent=2))
+    else:
+        print(f"Wrote {options.html}" if options.html else result.summary())
+
+
+def _check_target(target: Path, files: list[Path]) -> None:
+    """Refuse before the work, not after it."""
+    if target.is_dir() or not target.parent.is_dir():
+        raise ValueError(f"Cannot write {target}. Give --html a file in a folder that exists.")
+    if target.exists() and (
+        target.suffix.lower() not in (".html", ".htm") or any(map(target.samefile, files))
+    ):
+        raise ValueError(f"--html would overwrite {target}, which is no report. Choose a new name.")
+
+
+def _pair(prices: pd.DataFrame, columns: list[str] | None) -> pd.DataFrame:
+    names = ", ".join(map(repr, prices.columns))
+    if prices.shape[1] < 2:
+        raise ValueError(f"There is only one asset, {names}. Give a second file.")
+    if columns is None and prices.shape[1] > 2:
+        raise ValueError(f"Choose two assets with --columns A B, from {names}.")
+    if columns and columns[0] == columns[1]:
+        raise ValueError(f"Give --columns two different assets, from {names}.")
+    for name in columns or []:
+        if name not in prices.columns:
+            raise ValueError(f"There is no column {name!r}. Choose from {names}.")
+    return prices[columns] if columns else prices
+
+
+def _with_flags(message: str) -> str:
+    """Name the cure as it is typed here."""
+    message = message.replace("dayfirst=True", "--dayfirst")
+    message = message.replace("dayfirst=False", "--no-dayfirst")
+    return re.sub(rf"\b({'|'.join(_READING)})=", lambda m: f"--{m[0]}".replace("_", "-"), message)

@@ -1,0 +1,50 @@
+"""Copy the book into a new folder and build it there."""
+
+import argparse
+import shutil
+import subprocess
+import sys
+from importlib.util import find_spec
+from pathlib import Path
+
+# A wheel carries the book inside the package; a checkout keeps it at its top level.
+_PACKAGE = Path(__file__).resolve().parents[1]
+_SOURCE = _PACKAGE / "_book" if (_PACKAGE / "_book").is_dir() else _PACKAGE.parent
+_FOLDERS, _FILES = ("book", "tools"), ("_config.yml", "_toc.yml", "requirements.lock", "LICENSE")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("folder", type=Path, metavar="DIR", help="a new or empty folder")
+    parser.add_argument(
+        "--rebuild", action="store_true", help="build an earlier copy again, with your changes"
+    )
+
+
+def run(options: argparse.Namespace) -> None:
+    folder = options.folder
+    if not all(map(find_spec, ["jupyter_book", "sphinx_exercise", "sphinx_proof"])):
+        raise ValueError(
+            "Building needs the book's extra packages. Install this project again with [book] "
+            'after its path, as in pip install ".[book]".'
+        )
+    if not options.rebuild:
+        copy_book(folder)
+    elif not all((folder / name).exists() for name in _FOLDERS + _FILES):
+        raise ValueError(f"{folder} is not a copy of the book. Leave out --rebuild to make one.")
+    print("Running the chapters. The first build takes several minutes.", flush=True)
+    if subprocess.call([sys.executable, "-m", "tools.build"], cwd=folder):
+        raise ValueError("The build failed; see above. Mend the cause, and add --rebuild.")
+    print(f"Open {folder / '_build' / 'html' / 'index.html'}")
+
+
+def copy_book(folder: Path) -> None:
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise ValueError(
+            f"{folder} is not an empty folder, and nothing in it was touched. Choose a new one, "
+            "or add --rebuild to build a copy that you made before."
+        )
+    litter = shutil.ignore_patterns("__pycache__", ".*")
+    for name in _FOLDERS:
+        shutil.copytree(_SOURCE / name, folder / name, ignore=litter)
+    for name in _FILES:
+        shutil.copyfile(_SOURCE / name, folder / name)

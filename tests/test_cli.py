@@ -1,0 +1,95 @@
+import json
+import re
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import pytest
+
+import copulalib as cl
+from copulalib.cli._main import main
+
+ROOT = Path(__file__).parents[1]
+
+
+@pytest.fixture(autouse=True)
+def files(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    prices = cl.datasets.load("telecoms").loc["2005"]
+    prices.to_csv("three.csv")
+    prices["T"].to_csv("one.csv")
+    prices["VZ"].to_csv("other.csv", sep=";", decimal=",", date_format="%d.%m.%Y")
+    Path("vague.csv").write_text("date,a,b\n01/02/2020,1,2\n02/03/2020,2,3\n03/04/2020,3,5\n")
+    return prices
+
+
+def test_json_and_report_of_two_joined_files(files, capsys):
+    assert main(["analyze", "one.csv", "other.csv", "--json", "--html", "report.html"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["columns"], found["nobs"]) == (["T", "VZ"], len(files) - 1)
+    assert found["kendall_tau"] == pytest.approx(
+        cl.kendall_tau(cl.log_returns(files[["T", "VZ"]])), abs=0.03
+    )
+    page = Path("report.html").read_text(encoding="utf-8")
+    assert f"Best model: {found['best']}" in page
+    assert re.findall(r'(?:src|href)="(.{5})', page) == ["data:"]
+
+
+def test_columns_choose_the_pair_in_order(capsys):
+    assert main(["analyze", "three.csv", "--columns", "VZ", "CTL"]) == 0
+    assert "VZ (u) and CTL (v)" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("analyze three.csv", "--columns A B, from 'CTL', 'T', 'VZ'"),
+        ("analyze three.csv --columns T X", "no column 'X'"),
+        ("analyze three.csv --columns T T", "two different"),
+        ("analyze one.csv", "second file"),
+        ("analyze absent.csv", "absent.csv"),
+        ("analyze vague.csv", "--dayfirst"),
+        ("analyze vague.csv --dayfirst", "Only 3 rows"),
+        ("analyze one.csv other.csv --html one.csv", "would overwrite"),
+        ("analyze one.csv other.csv --html absent/report.html", "folder that exists"),
+        ("book .", "nothing in it was touched"),
+        ("book one.csv", "nothing in it was touched"),
+        ("book . --rebuild", "not a copy"),
+    ],
+)
+def test_error_is_one_line_and_changes_nothing(command, message, capsys):
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    assert main(command.split()) == 1
+    out, err = capsys.readouterr()
+    assert (out, err.count("\n")) == ("", 1)
+    assert message in err
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before
+
+
+def test_wheel_carries_the_data_and_a_book_that_builds(tmp_path):
+    build = [sys.executable, "-m", "build", "--wheel", "--no-isolation", "--outdir", ".", ROOT]
+    subprocess.run(build, check=True, capture_output=True)
+    with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
+        wheel.extractall()
+    code = (
+        "import pathlib, copulalib as cl, copulalib.cli._book as book;"
+        "book.copy_book(pathlib.Path('copy'));"
+        "print(len(cl.datasets.load('kraft_hp')), cl.datasets._FOLDER, book._SOURCE)"
+    )
+    output = subprocess.check_output([sys.executable, "-c", code], text=True)
+    assert output.split() == [
+        "2830",
+        *(str(tmp_path / "copulalib" / x) for x in ("_data", "_book")),
+    ]
+    pages = re.findall(r"(?:file|root): (\S+)", Path("copy/_toc.yml").read_text())
+    assert pages
+    assert all(list(Path("copy").glob(f"{page}.*")) for page in pages)
+
+    # The whole book is built by `make book`; here a reader has cut it down to one page.
+    for path in [*Path("copy/book").rglob("*.ipynb"), *Path("copy/book").rglob("*.md")]:
+        path.unlink()
+    Path("copy/book/mine.md").write_text("# My own page\n")
+    Path("copy/_toc.yml").write_text("format: jb-book\nroot: book/mine\n")
+    subprocess.run([sys.executable, "-m", "copulalib", "book", "copy", "--rebuild"], check=True)
+    assert "My own page" in Path("copy/_build/html/book/mine.html").read_text(encoding="utf-8")
