@@ -7,7 +7,7 @@ export OMP_NUM_THREADS ?= 1
 export OPENBLAS_NUM_THREADS ?= 1
 export MKL_NUM_THREADS ?= 1
 
-.PHONY: help book test lint unit notebooks lab text refresh preview lock clean
+.PHONY: help book pdf handouts test lint unit notebooks site bench lab text refresh preview lock clean
 .NOTPARALLEL:
 
 help: ## List these commands
@@ -16,7 +16,13 @@ help: ## List these commands
 book: $(ENV) ## Build the site in _build/html
 	$(BIN)/python -m tools.build
 
-test: lint unit notebooks book ## Run every check
+pdf: $(ENV) ## Build the printable book, _build/latex/book.pdf (needs XeLaTeX and latexmk)
+	$(BIN)/python -m tools.build --pdf
+
+handouts: $(ENV) ## Write student notebooks, without solutions, to _build/handouts
+	$(BIN)/python -m tools.handouts
+
+test: lint unit notebooks site ## Run every check
 
 lint: $(ENV) ## Check style and types
 	$(BIN)/ruff check .
@@ -24,10 +30,20 @@ lint: $(ENV) ## Check style and types
 	$(BIN)/mypy
 
 unit: $(ENV) ## Run the unit tests and doctests
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --ignore tests/site
 
 notebooks: $(ENV) ## Rerun the notebooks (or NB=...) and compare with their stored outputs
 	$(BIN)/pytest -q -n auto --dist loadfile --nbval --nbval-current-env $(or $(NB),book)
+
+site: book ## Build the site, and check every page in Chromium
+	$(BIN)/python -m tools.browser
+	$(BIN)/pytest -q tests/site
+
+bench: $(ENV) ## Measure everything on the Speed and accuracy page (an hour), or ONLY=speed
+	$(BIN)/pip install --quiet --constraint requirements.lock --editable ".[bench]"
+	for name in $(or $(ONLY),speed accuracy growth calibration book); do \
+		$(BIN)/python -m benchmarks.$$name || exit; done
+	$(BIN)/python -m tools.chapter refresh book/reference/speed.ipynb
 
 lab: $(ENV) ## Open the chapters in JupyterLab
 	$(BIN)/jupyter lab book

@@ -14,13 +14,15 @@ bibtex_bibfiles: [book/references.bib]
 
 latex:
   latex_engine: xelatex
+  latex_documents:
+    targetname: book.tex
 
 repository:
-  url: ""
+  url: "" # an address on GitHub adds the Binder and Colab buttons; so does $BOOK_REPOSITORY
 
 sphinx:
   local_extensions:
-    book.reference.manual.entries: .
+    tools.extensions: .
   config:
     # Listed in full to leave out Thebe, which needs the network and raises errors in the browser.
     extensions:
@@ -36,7 +38,18 @@ sphinx:
       - sphinx_togglebutton
       - sphinx-mathjax-offline
       - sphinxcontrib.bibtex
-      - book.reference.manual.entries
+      - tools.extensions
+    latex_use_xindy: false
+    latex_domain_indices: false
+    latex_elements:
+      papersize: a4paper
+      printindex: ""
+      preamble: |
+        \renewcommand{\arraystretch}{1.15}
+        \AtBeginEnvironment{tabulary}{\small}
+        \AtBeginEnvironment{tabular}{\small}
+        \AtBeginEnvironment{longtable}{\small}
+        \fvset{fontsize=\footnotesize}
     copybutton_prompt_text: '>>> |\.\.\. ' # copy an example without its prompts and output
     copybutton_prompt_is_regexp: true
     add_module_names: false

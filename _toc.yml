@@ -10,13 +10,35 @@ parts:
       - file: book/foundations/seeing
       - file: book/foundations/estimation
       - file: book/foundations/exchange_option
+  - caption: Mixtures on stock markets
+    numbered: 1
+    chapters:
+      - file: book/mixtures/catalogue
+      - file: book/mixtures/returns
+      - file: book/mixtures/three_part
   - caption: Reflections
     numbered: 1
     chapters:
       - file: book/reflections/four_corners
       - file: book/reflections/stocks_and_gold
+  - caption: Perturbations
+    numbered: 1
+    chapters:
+      - file: book/perturbations/tails
+      - file: book/perturbations/reits
+  - caption: The Cot copula
+    numbered: 1
+    chapters:
+      - file: book/cot/two_tails
+  - caption: Putting them to work
+    numbered: 1
+    chapters:
+      - file: book/practice/forecasts
+      - file: book/practice/own_data
   - caption: Reference
     chapters:
+      - file: book/reference/printed
+      - file: book/reference/corrections
       - file: book/reference/data
       - file: book/reference/manual
         sections:
@@ -26,5 +48,9 @@ parts:
           - file: book/reference/manual/inference
           - file: book/reference/manual/finance
           - file: book/reference/manual/plots
+          - file: book/reference/manual/command
           - file: book/reference/manual/authoring
+      - file: book/reference/notation
+      - file: book/reference/speed
+      - file: book/reference/teaching
       - file: book/reference/bibliography

@@ -13,10 +13,10 @@ import pytest
 from matplotlib.figure import Figure
 
 import copulalib as cl
-from book.reference.manual.entries import entries
 from copulalib import authoring
 from tests.registry import FAMILIES
 from tools import notebooks
+from tools.extensions.manual import entries
 
 MANUAL = Path(__file__).parents[1] / "book" / "reference" / "manual"
 PUBLIC = [

@@ -1,5 +1,6 @@
-"""Build the site: run the notebooks in parallel, then let Jupyter Book set the pages."""
+"""Build the site or the PDF: run the notebooks in parallel, then let Jupyter Book set the pages."""
 
+import argparse
 import shutil
 import subprocess
 import sys
@@ -18,7 +19,7 @@ def jupyter_book(root: Path, *options: str) -> int:
     return subprocess.call([*command, "build", str(root), "--all", "--quiet", *options])
 
 
-def build(root: Path) -> int:
+def build(root: Path, *options: str) -> int:
     paths = find(root)
     notebooks = Parallel(n_jobs=-1, batch_size=1)(delayed(executed)(path, root) for path in paths)
 
@@ -29,8 +30,24 @@ def build(root: Path) -> int:
     for path, notebook in zip(paths, notebooks):
         bundle = CacheBundleIn(notebook, str(path))
         cache.cache_notebook_bundle(bundle, check_validity=False, overwrite=True)
-    return jupyter_book(root, "--warningiserror", "--keep-going")
+    return jupyter_book(root, "--warningiserror", "--keep-going", *options)
+
+
+def build_pdf(root: Path) -> int:
+    if not all(map(shutil.which, ["latexmk", "xelatex"])):
+        sys.exit("The PDF needs XeLaTeX and latexmk: see the page Teaching with this book.")
+    folder = root / "_build" / "latex"
+    shutil.rmtree(folder, ignore_errors=True)
+    if status := build(root, "--builder", "latex"):
+        return status
+    status = subprocess.call(
+        ["latexmk", "-xelatex", "-silent", "-halt-on-error", "book.tex"], cwd=folder
+    )
+    print(f"See {folder / ('book.log' if status else 'book.pdf')}")
+    return status
 
 
 if __name__ == "__main__":
-    sys.exit(build(Path.cwd()))
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--pdf", action="store_true")
+    sys.exit((build_pdf if parser.parse_args().pdf else build)(Path.cwd()))

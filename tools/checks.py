@@ -6,14 +6,14 @@ from collections.abc import Iterator
 from nbformat import NotebookNode
 
 from copulalib.authoring._chapter import OTHER_DATA
-from tools.notebooks import code_cells, outputs, records
+from tools.notebooks import code_cells, outputs, prose, records
 
 EXERCISE_TITLE = r" .+ · (easy|medium|hard) · (proof|computation|interpretation)"
 
 
 def problems(notebook: NotebookNode) -> Iterator[str]:
     """Say what an author must mend in an executed notebook."""
-    prose = "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    text = prose(notebook)
     for cell in code_cells(notebook):
         where = f"In the cell that starts {cell.source[:50]!r}"
         options = cell.metadata.get("mystnb", {})
@@ -32,8 +32,8 @@ def problems(notebook: NotebookNode) -> Iterator[str]:
         elif OTHER_DATA in output.get("text", ""):
             yield f"chapter.uses has another fingerprint, so no claim is checked:\n{output.text}"
     for record in records(notebook):
-        if f"({record.anchor})=" not in prose:
+        if f"({record.anchor})=" not in text:
             yield f"A record points to the label ({record.anchor})=, which is not in the text."
-    for title in re.findall(r"^[`:]+\{exercise(?:-start)?\}(.*)", prose, flags=re.M):
+    for title in re.findall(r"^[`:]+\{exercise(?:-start)?\}(.*)", text, flags=re.M):
         if not re.fullmatch(EXERCISE_TITLE, title):
             yield f"The exercise title {title!r} does not have the form {EXERCISE_TITLE!r}."

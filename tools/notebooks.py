@@ -13,6 +13,8 @@ from traitlets.config import Config
 
 KERNEL = {"display_name": "Python 3", "language": "python", "name": "python3"}
 RECORD = "application/vnd.copulalib.record+json"
+RUNS = "_build/runs"
+DATA_FILES = (".csv", ".tsv", ".txt", ".xlsx")
 SOLUTION_START = r"^```\{solution-start\}"
 SOLUTION_END = r"^```\{solution-end\}\n```"
 
@@ -26,9 +28,26 @@ def read(path: Path) -> NotebookNode:
     return nbformat.read(path, as_version=4)
 
 
+def read_page(stem: Path) -> NotebookNode:
+    """Read a notebook, or a Markdown page as a notebook of one cell."""
+    if stem.with_suffix(".ipynb").exists():
+        return read(stem.with_suffix(".ipynb"))
+    text = stem.with_suffix(".md").read_text(encoding="utf-8")
+    return nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell(text)])
+
+
 def write(notebook: NotebookNode, path: Path) -> None:
     path.parent.mkdir(parents=True, exist_ok=True)
     nbformat.write(notebook, path)
+
+
+def title(notebook: NotebookNode) -> str:
+    headings = re.findall(r"^# (.*)", prose(notebook), flags=re.M)
+    return headings[0] if headings else ""
+
+
+def prose(notebook: NotebookNode) -> str:
+    return "\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
 
 
 def code_cells(notebook: NotebookNode) -> list[NotebookNode]:
@@ -91,12 +110,14 @@ def without_images(notebook: NotebookNode) -> NotebookNode:
     return notebook
 
 
-def inputs_digest(root: Path) -> str:
-    """Fingerprint all that a result depends on besides its notebook."""
+def inputs_digest(notebook: Path, root: Path) -> str:
+    """Fingerprint what a result depends on besides its code, a reader's price files included."""
+    patterns = ("copulalib/**/*.py", "data/*.*", "requirements.lock")
+    paths = [path for pattern in patterns for path in root.glob(pattern)]
+    paths += [path for path in notebook.parent.rglob("*.*") if path.suffix.lower() in DATA_FILES]
     digest = hashlib.sha256()
-    for pattern in ("copulalib/**/*.py", "data/*.*", "requirements.lock"):
-        for path in sorted(root.glob(pattern)):
-            digest.update(path.read_bytes())
+    for path in sorted(paths):
+        digest.update(path.read_bytes())
     return digest.hexdigest()
 
 
@@ -106,8 +127,8 @@ def executed(path: Path, root: Path, *, any_library: bool = False) -> NotebookNo
     A run applies while the notebook's code, the library and the data stay the same; with
     `any_library`, while the code does. A run that raises is never kept.
     """
-    notebook, digest = read(path), inputs_digest(root)
-    kept = root / "_build" / "runs" / path.resolve().relative_to(root)
+    notebook, digest = read(path), inputs_digest(path, root)
+    kept = root / RUNS / path.resolve().relative_to(root)
     run = read(kept) if kept.exists() else None
     if (
         run is None
@@ -124,11 +145,9 @@ def executed(path: Path, root: Path, *, any_library: bool = False) -> NotebookNo
             force_raise_errors=True,
             resources={"metadata": {"path": path.parent}},
         ).execute()
-        run.metadata.inputs = digest
+        run.metadata.inputs, run.metadata.seconds = digest, time.perf_counter() - start
         write(run, kept)
-        print(f"{path.name}: ran in {time.perf_counter() - start:.0f} s", flush=True)
-    else:
-        print(f"{path.name}: last run reused", flush=True)
+        print(f"{path.name}: ran in {run.metadata.seconds:.0f} s", flush=True)
     for cell, result in zip(code_cells(notebook), code_cells(run)):
         cell.outputs, cell.execution_count = result.outputs, result.execution_count
     return notebook

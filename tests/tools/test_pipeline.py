@@ -85,7 +85,7 @@ def test_text_round_trip_and_build(book):
     refresh(book, CHAPTER)
     stored = (book / "book/page.ipynb").read_text()
     run(book, "tools.chapter", "text", "book/page.ipynb", "--text", "again.md")
-    assert "reused" in refresh(book, (book / "again.md").read_text()).stdout
+    assert "ran in" not in refresh(book, (book / "again.md").read_text()).stdout
     assert (book / "book/page.ipynb").read_text() == stored
 
     (book / "data").mkdir()

@@ -1,4 +1,4 @@
-"""A Sphinx extension that writes the manual's entries from the library's docstrings.
+"""Write the manual's entries from the library's docstrings.
 
 It differs from autodoc in showing the library as a reader meets it: public paths only, no type
 annotations, shared methods once, and examples that call everything through ``cl``.
@@ -10,16 +10,16 @@ import re
 from collections.abc import Iterator
 from functools import cached_property
 from importlib import import_module
+from pathlib import Path
 from textwrap import indent
 from types import ModuleType
 from typing import Any, ClassVar
 
-from docutils.nodes import Node
 from docutils.parsers.rst import directives
-from sphinx.application import Sphinx
 from sphinx.ext.napoleon import Config, NumpyDocstring
 from sphinx.pycode import ModuleAnalyzer
-from sphinx.util.docutils import SphinxDirective
+
+from tools.extensions.generated import Generated
 
 #: The packages that a reader names; everything else is reached from the top level.
 PREFIXES = {
@@ -137,17 +137,11 @@ def entries(package: str, without: str = "") -> str:
     return "\n".join(written)
 
 
-class PublicNames(SphinxDirective):
+class PublicNames(Generated):
     """``.. public-names:: copulalib.families`` documents that package's ``__all__``."""
 
     required_arguments = 1
     option_spec: ClassVar = {"without": directives.unchanged}
 
-    def run(self) -> list[Node]:
-        self.env.note_reread()  # Sphinx cannot see that a docstring changed
-        return self.parse_text_to_nodes(entries(self.arguments[0], **self.options))
-
-
-def setup(app: Sphinx) -> dict[str, bool]:
-    app.add_directive("public-names", PublicNames)
-    return {"parallel_read_safe": True}
+    def text(self, root: Path) -> str:
+        return entries(self.arguments[0], **self.options)

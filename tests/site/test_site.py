@@ -1,0 +1,124 @@
+"""Every page of the built site, as a reader meets it."""
+
+import re
+from functools import cache
+from pathlib import Path
+from urllib.parse import unquote, urlsplit
+from urllib.request import url2pathname
+
+import pytest
+from playwright.sync_api import expect
+
+from tools import contents, notebooks
+
+PAGES = contents.pages(Path(__file__).parents[2])
+FAULTS = Path(__file__).with_name("faults.js").read_text(encoding="utf-8")
+
+
+@pytest.fixture(scope="module", params=PAGES, ids=lambda source: source.name)
+def source(request):
+    return request.param
+
+
+@pytest.fixture(scope="module")
+def page(source, site, visit):
+    page = visit(site / f"{source.name}.html")
+    yield page
+    page.close()
+
+
+@cache
+def anchors(path):
+    return {"", *re.findall(r'\sid="([^"]+)"', path.read_text(encoding="utf-8"))}
+
+
+def is_dead(link):
+    url = urlsplit(link)
+    path = Path(url2pathname(url.path))
+    return not path.exists() or (
+        path.suffix == ".html" and unquote(url.fragment) not in anchors(path)
+    )
+
+
+def test_solutions_unfold(page, source):
+    solutions = page.locator("div.solution")
+    assert solutions.count() == notebooks.prose(source.notebook).count("{exercise}")
+    for solution in solutions.all():
+        body = solution.locator("> :not(.admonition-title)").first
+        expect(body).to_be_hidden()
+        solution.locator("> .admonition-title button").click()
+        expect(body).to_be_visible()
+
+
+def test_nothing_is_broken(page):
+    page.evaluate("document.querySelectorAll('article details').forEach(d => d.open = true)")
+    assert page.evaluate(FAULTS) == []
+    assert page.complaints == []
+
+
+def test_internal_links_arrive(page):
+    links = page.evaluate("[...document.querySelectorAll('a[href]')].map(a => a.href)")
+    assert [link for link in set(links) if link.startswith("file:") and is_dead(link)] == []
+
+
+def test_sliders_move(page, source):
+    texts = (
+        out.get("data", {}).get("text/plain", "") for out in notebooks.outputs(source.notebook)
+    )
+    sliders = page.locator(".copula-slider")
+    assert sliders.count() == sum(text.startswith("<Slider") for text in texts)
+    for slider in sliders.all():
+        frames = []
+        for key in ("Home", "End"):
+            slider.locator("input").press(key)
+            frames.append(slider.locator("img:visible").get_attribute("src"))
+        assert frames[0] != frames[1]
+
+
+def test_handouts_number_things_as_the_site_does(page, source):
+    for label, name in contents.labels(source):
+        if source.number and re.fullmatch(r"([\w.]+ )?\d+\.\d+", name):
+            target = page.locator(f"#{label}, #equation-{label}").first
+            shown = target.locator(".caption-number, .eqno").first.text_content()
+            assert re.search(r"\d+\.\d+", shown)[0] == name.split()[-1], label
+
+
+def test_download_has_its_figures_and_no_myst(source, site):
+    if notebooks.code_cells(source.notebook):
+        download = notebooks.read(site / "_sources" / f"{source.name}.ipynb")
+        assert not re.search(r"\{[a-z:-]+\}`|```\{", notebooks.prose(download))
+        for data in (out.get("data", {}) for out in notebooks.outputs(download)):
+            assert "image/png" in data or not data.get("text/plain", "").startswith("<Figure")
+
+
+def test_fits_a_phone(page):
+    page.set_viewport_size({"width": 390, "height": 800})
+    width = page.evaluate("document.documentElement.scrollWidth")
+    page.set_viewport_size({"width": 1366, "height": 900})
+    assert width <= 390
+
+
+def test_search_finds_a_chapter(site, visit):
+    page = visit(site / "search.html", "?q=Margrabe")
+    expect(page.locator("ul.search a", has_text="Pricing an exchange option").first).to_be_visible()
+
+
+def test_theme_follows_the_reader(site, visit):
+    def brightness(scheme):
+        page = visit(site / "book" / "intro.html", color_scheme=scheme)
+        colour = page.evaluate("getComputedStyle(document.body).backgroundColor")
+        return int(re.search(r"\d+", colour)[0])
+
+    assert brightness("dark") < 60 < 200 < brightness("light")
+
+
+def test_the_checks_can_fail(tmp_path, visit):
+    (tmp_path / "bad.html").write_text(
+        r"<article><mjx-merror></mjx-merror><p>$\theta$</p><span class='math'>x</span>"
+        "<img src='absent.png'><div class='output stderr'>Warning</div>"
+        "<table style='width: 3000px'><tr><td>1</table><script>fail()</script></article>"
+    )
+    page = visit(tmp_path / "bad.html")
+    assert len({fault.partition(":")[0] for fault in page.evaluate(FAULTS)}) == 7
+    assert any("fail" in complaint for complaint in page.complaints)
+    assert is_dead(f"{page.url}#nowhere")

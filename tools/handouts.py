@@ -1,0 +1,55 @@
+"""Write each chapter as a notebook for students: plain Markdown, no solutions, no outputs."""
+
+import ast
+from pathlib import Path
+
+from nbformat import NotebookNode
+from nbformat.v4 import new_code_cell, new_markdown_cell
+
+from tools import contents, notebooks
+from tools.contents import Page
+from tools.plain import Translator
+
+
+def handout(page: Page, translator: Translator) -> NotebookNode:
+    notebook, cells = translator.notebook(page), []
+    for cell in notebook.cells:
+        if cell.source.startswith("**Solution to"):
+            cells += [new_markdown_cell("*Your answer:*"), new_code_cell()]
+        elif "solution" not in cell.metadata.get("tags", []):
+            cells.append(cell)
+    notebook.cells = _without_checks(cells)
+    for cell in notebooks.code_cells(notebook):
+        cell.outputs, cell.execution_count = [], None
+    return notebook
+
+
+def _without_checks(cells: list[NotebookNode]) -> list[NotebookNode]:
+    """Drop the hidden checks on our prose, unless a later cell uses a name that they set."""
+    kept: list[NotebookNode] = []
+    needed: set[str] = set()
+    for cell in reversed(cells):
+        if cell.cell_type == "code":
+            used, assigned = _names(cell.source)
+            if "remove-cell" in cell.metadata.get("tags", []) and not assigned & needed:
+                continue
+            needed |= used
+        kept.append(cell)
+    return kept[::-1]
+
+
+def _names(code: str) -> tuple[set[str], set[str]]:
+    nodes = list(ast.walk(ast.parse(code)))
+    names = [node for node in nodes if isinstance(node, ast.Name)]
+    assigned = {node.id for node in names if isinstance(node.ctx, ast.Store)}
+    functions = {node.name for node in nodes if isinstance(node, ast.FunctionDef)}
+    return {node.id for node in names} - assigned, assigned | functions
+
+
+if __name__ == "__main__":
+    root = Path.cwd()
+    folder, translator = root / "_build" / "handouts", Translator(root)
+    for page in contents.chapters(root):
+        name = f"{page.number:02}_{Path(page.name).name}.ipynb"
+        notebooks.write(handout(page, translator), folder / name)
+    print(f"Handouts: {folder}")
