@@ -29,10 +29,14 @@ def inverse_information(scores: Callable[[Array], Array], point: Array, steps: A
 
 
 def mean_at_or_above(values: Array, margin: Margin) -> Array:
-    """For each observation, the sum of `values` over those ranked at least as high, over n."""
-    n = margin.ranks.size
-    totals = np.array([np.bincount(margin.ranks, row, n + 1) for row in np.atleast_2d(values)])
-    return np.cumsum(totals[:, ::-1], axis=1)[:, n - margin.ranks] / n
+    """For each observation, the sum of `values` over those ranked at least as high, over n.
+
+    Those tied with it count about half, since they share an average rank.
+    """
+    n, ranks = margin.ranks.size, margin.ranks
+    totals = np.array([np.bincount(ranks, row, n + 1) for row in np.atleast_2d(values)])
+    excess = totals[:, ranks] * (1 - 1 / np.bincount(ranks)[ranks]) / 2
+    return (np.cumsum(totals[:, ::-1], axis=1)[:, n - ranks] - excess) / n
 
 
 def likelihood_covariance(space: Space, point: Array, steps: Array, sample: Sample) -> Array:

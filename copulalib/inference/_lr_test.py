@@ -28,9 +28,11 @@ class LRTestResult:
         The bootstrap p-value; NaN if there were no replicates.
     pvalue_chi2 : float
         The p-value from the chi-square law with `df` degrees of freedom. That law does not hold
-        when the restriction is on a boundary, as a weight of 0 is.
+        for ranks, nor when the restriction is on a boundary, as a weight of 0 is.
     replicates : ndarray
         The statistic of every replicate.
+    notes : tuple of str
+        Reasons not to trust `pvalue_chi2` here, in words.
 
     Examples
     --------
@@ -45,6 +47,7 @@ class LRTestResult:
     pvalue: float
     pvalue_chi2: float
     replicates: Array = field(repr=False)
+    notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -87,10 +90,29 @@ def lr_test(
 
     observed = _statistic(full.loglik, restricted.loglik)
     pvalue_chi2 = float(special.chdtrc(df, observed))
+    notes = _notes(full, restricted)
     if count(n_boot, "n_boot") == 0:
-        return LRTestResult(observed, df, np.nan, pvalue_chi2, np.empty(0))
+        return LRTestResult(observed, df, np.nan, pvalue_chi2, np.empty(0), notes)
     simulated = replicates(refitted_statistic, restricted.copula, full._sample, n_boot, rng, n_jobs)
-    return LRTestResult(observed, df, p_value(observed, simulated), pvalue_chi2, simulated)
+    return LRTestResult(observed, df, p_value(observed, simulated), pvalue_chi2, simulated, notes)
+
+
+def _notes(full: FitResult, restricted: FitResult) -> tuple[str, ...]:
+    notes = []
+    if full._sample.margins != "given":
+        notes.append(
+            "The chi-square p-value ignores that the margins were estimated, which can make it "
+            "far too small: use the bootstrap p-value."
+        )
+    # Only for the same model with parameters held can we see where the restriction lies.
+    space = full._space
+    same_model = full._label() == restricted._label() and space.names == restricted._space.names
+    if not (same_model and space.moving(space.point(restricted.copula._values())).all()):
+        notes.append(
+            "The restriction may lie on a boundary of the full model, as a weight of 0 does. "
+            "The chi-square law fails there: use the bootstrap p-value."
+        )
+    return tuple(notes)
 
 
 def _statistic(full: float, restricted: float) -> float:

@@ -5,6 +5,9 @@ import math
 
 import pandas as pd
 
+from copulalib.core._parameter import DEGREES
+from copulalib.inference._space import Space
+
 
 class Summary(str):
     """Text that a notebook shows as it is, without quotes."""
@@ -22,6 +25,7 @@ class Report:
     nobs: int
     n_params: int
     converged: bool
+    _space: Space
 
     @property
     def params(self) -> pd.Series:
@@ -66,7 +70,37 @@ class Report:
             notes.append(f"Without effect on this fit: {', '.join(self.unidentified)}.")
         if self.loglik == -math.inf:
             notes.append("Some observations are impossible under the fitted copula.")
-        return tuple(notes)
+        return (*notes, *self._notes_on_errors())
+
+    def _notes_on_errors(self) -> list[str]:
+        """Where the estimate plus or minus 1.96 standard errors is not a 95% interval."""
+        space, estimates, errors = self._space, self.params, self.std_errors
+        notes, missing, near = [], [], []
+        for parameter in (space.parameters[index] for index in space.free):
+            name = parameter.name
+            value, error = estimates[name], errors[name]
+            if math.isnan(error):
+                missing += [] if name in self.at_bound + self.unidentified else [name]
+            elif parameter.scale is DEGREES and error > value / 10:
+                reach = 1.96 * error / value
+                low, high = value / (1 + reach), value / (1 - reach) if reach < 1 else math.inf
+                notes.append(
+                    f"The error of {name} is skewed. A better 95% interval, symmetric in "
+                    f"1 / {name}, runs from {low:.1f} to {high:.1f}."
+                )
+            elif min(abs(value - end) for end in space.range_of(name)) < 5 * error:
+                near.append(name)
+        if near:
+            notes.append(
+                "Within five standard errors of an end of the range, so that normal intervals "
+                f"are only rough: {', '.join(near)}."
+            )
+        if missing:
+            notes.append(
+                f"No standard error for {', '.join(missing)}: the fit lies on a flat ridge or at "
+                "the edge of a cliff."
+            )
+        return notes
 
     def summary(self) -> str:
         """The estimates, their errors, the criteria and the notes, as text."""

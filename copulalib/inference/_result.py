@@ -1,5 +1,6 @@
 """The result of a fit."""
 
+from collections.abc import Iterator
 from functools import cached_property
 
 import numpy as np
@@ -9,7 +10,7 @@ from copulalib.core._copula import Copula
 from copulalib.core._logs import Array, ieee
 from copulalib.inference._bootstrap import replicates
 from copulalib.inference._errors import slopes, steps_inside
-from copulalib.inference._estimator import Estimator, log_likelihood
+from copulalib.inference._estimator import Estimator, Likelihood, log_likelihood
 from copulalib.inference._report import Report
 from copulalib.inference._sample import Sample
 
@@ -75,15 +76,43 @@ class FitResult(Report):
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """Reasons for care in reading this fit, in words."""
-        lean_negative = np.cov(self._sample.u.p, self._sample.v.p)[0, 1] < 0
-        if not (self.at_bound and lean_negative and self.copula.spearman_rho() > -1e-9):
-            return super().notes
-        return (
-            *super().notes,
-            "The data are negatively dependent and this model is not: "
-            'try a reflection, Reflected(model, "u") or Reflected(model, "v").',
+        """Reasons for care in reading this fit, in words. Asking for them computes `std_errors`."""
+        notes = [*super().notes, *(self._notes_on_bias() if self.n_params else [])]
+        if self.at_bound and self._correlation < 0 and self.copula.spearman_rho() > -1e-9:
+            notes.append(
+                "The data are negatively dependent and this model is not: "
+                'try a reflection, Reflected(model, "u") or Reflected(model, "v").'
+            )
+        return tuple(notes)
+
+    def _notes_on_bias(self) -> Iterator[str]:
+        """Causes of bias. The thresholds are where simulated intervals begin to miss too often."""
+        sample, n = self._sample, self.nobs
+        # The bias grows with the chance that two rows tie, while the error falls as 1 / sqrt(n).
+        counts = (np.bincount(margin.ranks) for margin in (sample.first, sample.second))
+        if max(m @ (m - 1) for m in counts) / (n * (n - 1)) > 0.4 / n**0.5:
+            yield "The data have many ties, which bias the estimates; the errors leave that out."
+        if sample.margins != "given" and n * (1 - abs(self._correlation)) < 15:
+            yield "There are few pairs for dependence this strong, so the estimates are biased."
+        if sample.margins == "kernel":
+            yield "Kernel margins bias the estimates; the errors leave that out."
+        if self.method == "two-stage":
+            yield "Two stages do not find the true parameters; the errors show only their spread."
+        if isinstance(self._estimator, Likelihood) and self._has_empty_corner():
+            yield (
+                "The fitted copula leaves a corner empty, and likelihood errors fail there: "
+                'try method="itau" or "cvm".'
+            )
+
+    def _has_empty_corner(self) -> bool:
+        ends = np.array([1, self.nobs]) / (self.nobs + 1)
+        return self.copula.has_density and bool(
+            np.isneginf(self.copula.logpdf(ends[:, None], ends)).any()
         )
+
+    @cached_property
+    def _correlation(self) -> float:
+        return float(np.corrcoef(self._sample.u.p, self._sample.v.p)[0, 1])
 
     def _label(self) -> str:
         return self.copula._label()

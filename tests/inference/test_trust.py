@@ -1,0 +1,103 @@
+"""A result says when its errors or p-values cannot be trusted, and is silent when they can."""
+
+import re
+
+import numpy as np
+import pytest
+from scipy import stats
+
+import copulalib as cl
+from copulalib.inference._errors import mean_at_or_above
+from copulalib.inference._sample import Margin
+
+DATA = cl.Gumbel(2).sample(500, rng=1)
+
+
+def noted(result, words):
+    return any(words in note for note in result.notes)
+
+
+@pytest.mark.parametrize("method", ["mpl", "ml", "itau"])
+def test_an_ordinary_fit_has_no_notes(method):
+    assert cl.fit(cl.Gumbel(), DATA, method).notes == ()
+
+
+def test_tied_rows_count_as_they_do_in_an_average_rank():
+    column = np.array([3.0, 1, 3, 2, 3, 1, 5])
+    counted = 7 * mean_at_or_above(np.ones(7), Margin.of(column, "ranks"))[0]
+    assert counted == pytest.approx(stats.rankdata(-column))
+
+
+@pytest.mark.parametrize("truth", [cl.Clayton(2), cl.Gumbel(2)], ids=repr)
+def test_errors_match_the_spread_of_estimates_from_tied_data(truth):
+    rng = np.random.default_rng(1)
+    fits = [cl.fit(truth, np.ceil(10 * truth.sample(500, rng))) for _ in range(500)]
+    spread = np.std([fit.copula.theta for fit in fits])
+    # The spread of 500 estimates is itself uncertain by 3.2%.
+    assert np.mean([fit.std_errors["theta"] for fit in fits]) == pytest.approx(spread, rel=0.1)
+
+
+def test_many_ties_are_noted_and_a_few_are_not():
+    assert noted(cl.fit(cl.Gumbel(), np.ceil(10 * DATA)), "many ties")
+    assert noted(cl.fit(cl.Gumbel(), np.c_[DATA[:, 0], np.ceil(10 * DATA[:, 1])]), "many ties")
+    assert cl.fit(cl.Gumbel(), DATA.round(3)).notes == ()
+
+
+@pytest.mark.parametrize(
+    ("truth", "options", "words"),
+    [
+        (cl.Clayton(20), {}, "few pairs"),
+        (cl.Frank(-50), {}, "few pairs"),
+        (cl.Clayton(-0.4), {}, "corner empty"),
+        (cl.Reflected(cl.Clayton(-0.4), "u"), {}, "corner empty"),
+        (cl.Clayton(-0.7), {}, "No standard error for theta"),
+        (cl.Gumbel(1.1), {}, "only rough: theta"),
+        (cl.Perturbed(cl.Independence(), 0.5), {}, "only rough: alpha"),
+        (cl.Gumbel(2), {"margins": "kernel"}, "Kernel margins"),
+    ],
+)
+def test_doubtful_intervals_are_noted(truth, options, words):
+    result = cl.fit(truth, truth.sample(500, rng=1), **options)
+    assert noted(result, words)
+    assert words in result.summary()
+
+
+def test_an_empty_corner_troubles_the_likelihood_only():
+    result = cl.fit(cl.Clayton(), cl.Clayton(-0.4).sample(500, rng=1), "itau")
+    assert not noted(result, "corner empty")
+
+
+def test_two_stage_estimates_are_noted():
+    model = cl.Mixture([cl.Clayton(2), cl.Gumbel(2)])
+    result = cl.fit(model, DATA[:60], "two-stage", fixed=["theta_1", "theta_2"])
+    assert noted(result, "true parameters")
+
+
+def test_degrees_of_freedom_get_an_interval_symmetric_in_their_inverse():
+    result = cl.fit(cl.StudentT(), cl.StudentT(0.5, 4).sample(500, rng=1))
+    (note,) = result.notes
+    df, error = result.copula.df, result.std_errors["df"]
+    expected = 1 / np.array(stats.norm(1 / df, error / df**2).interval(0.95))[::-1]
+    assert [float(x) for x in re.findall(r"\d+\.\d", note)] == pytest.approx(expected, abs=0.05)
+
+
+def test_a_joint_fit_near_a_bound_is_noted():
+    data = stats.norm.ppf(cl.Gumbel(1.1).sample(500, rng=1))
+    assert noted(cl.fit_joint(cl.Gumbel(), [stats.norm] * 2, data), "only rough: theta")
+
+
+@pytest.mark.parametrize("method", ["ml", "mpl"])
+@pytest.mark.parametrize(
+    ("model", "fixed", "boundary"),
+    [
+        (cl.Gumbel(2), ["theta"], False),
+        (cl.Gumbel(1), ["theta"], True),
+        (cl.Independence(), [], True),
+    ],
+)
+def test_the_chi_square_p_value_is_trusted_only_inside_with_known_margins(
+    method, model, fixed, boundary
+):
+    test = cl.lr_test(cl.fit(cl.Gumbel(), DATA, method), cl.fit(model, DATA, method, fixed), 0)
+    assert noted(test, "boundary") == boundary
+    assert noted(test, "margins were estimated") == (method == "mpl")
