@@ -17,8 +17,11 @@ def rank_range(column: Array) -> tuple[Counts, Counts]:
     order = np.argsort(column)
     ordered = column[order]
     edges = np.flatnonzero(np.concatenate([[True], ordered[1:] != ordered[:-1], [True]]))
-    sizes = np.diff(edges)
     lowest, highest = np.empty_like(order), np.empty_like(order)
+    if edges.size > column.size:  # no ties, as is usual: skip the slow repeats
+        lowest[order] = edges[1:]
+        return lowest, lowest
+    sizes = np.diff(edges)
     lowest[order], highest[order] = np.repeat(edges[:-1] + 1, sizes), np.repeat(edges[1:], sizes)
     return lowest, highest
 

@@ -115,13 +115,15 @@ class Distance:
         if self.name in ON_SAMPLE:
             options = {"boxes": self.boxes} if self.boxes else {}
             return lambda copula: ON_SAMPLE[self.name](copula._reduced(), sample, **options)
-        if self.points is None:
-            (u, v), empirical = sample.steps, sample.empirical
-        else:
-            u, v = map(Prob, self.points)
-            empirical = share_below(sample.first.ranks, sample.second.ranks, u.p, v.p)
-        formula = ON_POINTS[self.name]
+        (u, v, empirical), formula = self.empirical_at_points(sample), ON_POINTS[self.name]
         return lambda copula: formula(empirical, copula._reduced()._cdf(u, v), sample.n)
+
+    def empirical_at_points(self, sample: Sample) -> tuple[Prob, Prob, Array]:
+        """The points, as u and v, and the empirical copula there."""
+        if self.points is None:
+            return *sample.steps, sample.empirical
+        u, v = map(Prob, self.points)
+        return u, v, share_below(sample.first.ranks, sample.second.ranks, u.p, v.p)
 
 
 def _chosen_points(points: Points) -> Array:

@@ -8,8 +8,6 @@ from scipy import optimize
 from copulalib.constructions import Mixture
 from copulalib.core._copula import Copula
 from copulalib.core._logs import Array
-from copulalib.core._prob import Prob
-from copulalib.empirical._copula import share_below
 from copulalib.inference._estimator import MinimumDistance
 from copulalib.inference._sample import Sample
 from copulalib.inference._search import Minimum, snapped
@@ -51,11 +49,7 @@ class TwoStage(MinimumDistance):
 
     def _gaps(self, parts: list[Copula], sample: Sample) -> Array:
         """The empirical copula less each part: a row for each point, a column for each part."""
-        if self.distance.points is None:
-            (u, v), empirical = sample.steps, sample.empirical
-        else:
-            u, v = map(Prob, self.distance.points)
-            empirical = share_below(sample.first.ranks, sample.second.ranks, u.p, v.p)
+        u, v, empirical = self.distance.empirical_at_points(sample)
         return np.column_stack([empirical - part._reduced()._cdf(u, v) for part in parts])
 
 
