@@ -25,6 +25,8 @@ class GofResult:
         (1 + the number of replicates at least as far from their own fit) / (1 + n_boot).
     replicates : ndarray
         The distance of every replicate.
+    notes : tuple of str
+        Reasons not to trust `pvalue` here, in words; usually empty.
 
     Examples
     --------
@@ -38,6 +40,7 @@ class GofResult:
     statistic: float
     pvalue: float
     replicates: Array = field(repr=False)
+    notes: tuple[str, ...] = ()
 
     def __repr__(self) -> str:
         return (
@@ -97,7 +100,18 @@ def gof(
     with ieee():
         observed = measure.to(result._sample)(result.copula)
     simulated = replicates(refitted_distance, result.copula, result._sample, n_boot, rng, n_jobs)
-    return GofResult(statistic, observed, p_value(observed, simulated), simulated)
+    pvalue = p_value(observed, simulated)
+    return GofResult(statistic, observed, pvalue, simulated, bootstrap_notes(result))
+
+
+def bootstrap_notes(result: FitResult) -> tuple[str, ...]:
+    """Why replicates drawn from this fit may be unlike the data, even if the model is right."""
+    if result.n_params > 1 and result._has_many_ties():
+        return (
+            "Many ties can distort a fit of several parameters, and the replicates are drawn from "
+            "that fit, so the bootstrap p-value may be too small.",
+        )
+    return ()
 
 
 def check_result(candidate: object, name: str) -> None:

@@ -9,7 +9,7 @@ from copulalib.core._evaluation import Seed, count
 from copulalib.core._logs import Array
 from copulalib.inference._bootstrap import p_value, replicates
 from copulalib.inference._estimator import Likelihood, log_likelihood
-from copulalib.inference._gof import check_result
+from copulalib.inference._gof import bootstrap_notes, check_result
 from copulalib.inference._result import FitResult
 from copulalib.inference._sample import Sample
 
@@ -32,7 +32,7 @@ class LRTestResult:
     replicates : ndarray
         The statistic of every replicate.
     notes : tuple of str
-        Reasons not to trust `pvalue_chi2` here, in words.
+        Reasons not to trust a p-value here, in words.
 
     Examples
     --------
@@ -112,7 +112,7 @@ def _notes(full: FitResult, restricted: FitResult) -> tuple[str, ...]:
             "The restriction may lie on a boundary of the full model, as a weight of 0 does. "
             "The chi-square law fails there: use the bootstrap p-value."
         )
-    return tuple(notes)
+    return (*notes, *bootstrap_notes(restricted))
 
 
 def _statistic(full: float, restricted: float) -> float:

@@ -93,7 +93,11 @@ class Report:
         if near:
             notes.append(
                 "Within five standard errors of an end of the range, so that normal intervals "
-                f"are only rough: {', '.join(near)}."
+                f"may be only rough: {', '.join(near)}."
+            )
+        if self.at_bound and errors.notna().any():
+            notes.append(
+                f"The other errors treat {', '.join(self.at_bound)} as known, so may be too small."
             )
         if missing:
             notes.append(

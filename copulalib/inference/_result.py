@@ -88,9 +88,7 @@ class FitResult(Report):
     def _notes_on_bias(self) -> Iterator[str]:
         """Causes of bias. The thresholds are where simulated intervals begin to miss too often."""
         sample, n = self._sample, self.nobs
-        # The bias grows with the chance that two rows tie, while the error falls as 1 / sqrt(n).
-        counts = (np.bincount(margin.ranks) for margin in (sample.first, sample.second))
-        if max(m @ (m - 1) for m in counts) / (n * (n - 1)) > 0.4 / n**0.5:
+        if self._has_many_ties():
             yield "The data have many ties, which bias the estimates; the errors leave that out."
         if sample.margins != "given" and n * (1 - abs(self._correlation)) < 15:
             yield "There are few pairs for dependence this strong, so the estimates are biased."
@@ -103,6 +101,12 @@ class FitResult(Report):
                 "The fitted copula leaves a corner empty, and likelihood errors fail there: "
                 'try method="itau" or "cvm".'
             )
+
+    def _has_many_ties(self) -> bool:
+        # The bias grows with the chance that two rows tie, while the error falls as 1 / sqrt(n).
+        sample, n = self._sample, self.nobs
+        counts = (np.bincount(margin.ranks) for margin in (sample.first, sample.second))
+        return bool(max(m @ (m - 1) for m in counts) / (n * (n - 1)) > 0.4 / n**0.5)
 
     def _has_empty_corner(self) -> bool:
         ends = np.array([1, self.nobs]) / (self.nobs + 1)

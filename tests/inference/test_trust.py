@@ -101,3 +101,18 @@ def test_the_chi_square_p_value_is_trusted_only_inside_with_known_margins(
     test = cl.lr_test(cl.fit(cl.Gumbel(), DATA, method), cl.fit(model, DATA, method, fixed), 0)
     assert noted(test, "boundary") == boundary
     assert noted(test, "margins were estimated") == (method == "mpl")
+
+
+def test_errors_beside_a_parameter_at_its_bound_are_noted():
+    result = cl.fit(cl.BB1(), DATA, bounds={"theta": (0.5, None)})
+    assert result.at_bound == ("theta",)
+    assert noted(result, "treat theta as known")
+
+
+def test_a_bootstrap_from_several_parameters_fitted_to_many_ties_is_noted():
+    tied, mixture = np.ceil(10 * DATA), cl.Mixture([cl.Clayton(), cl.Gumbel()])
+    assert noted(cl.gof(cl.fit(mixture, tied), n_boot=1, rng=1), "Many ties")
+    assert cl.gof(cl.fit(mixture, DATA), n_boot=1, rng=1).notes == ()
+    assert cl.gof(cl.fit(cl.Gumbel(), tied), n_boot=1, rng=1).notes == ()
+    full, restricted = cl.fit(mixture, tied), cl.fit(mixture, tied, fixed=["weight_1"])
+    assert noted(cl.lr_test(full, restricted, n_boot=0), "Many ties")
