@@ -100,8 +100,10 @@ def gof(
     with ieee():
         observed = measure.to(result._sample)(result.copula)
     simulated = replicates(refitted_distance, result.copula, result._sample, n_boot, rng, n_jobs)
-    pvalue = p_value(observed, simulated)
-    return GofResult(statistic, observed, pvalue, simulated, bootstrap_notes(result))
+    notes = bootstrap_notes(result)
+    if statistic == "ksad":
+        notes += ('"ksad" can miss even a badly wrong family: confirm a pass with "cvm".',)
+    return GofResult(statistic, observed, p_value(observed, simulated), simulated, notes)
 
 
 def bootstrap_notes(result: FitResult) -> tuple[str, ...]:

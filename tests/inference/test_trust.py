@@ -116,3 +116,7 @@ def test_a_bootstrap_from_several_parameters_fitted_to_many_ties_is_noted():
     assert cl.gof(cl.fit(cl.Gumbel(), tied), n_boot=1, rng=1).notes == ()
     full, restricted = cl.fit(mixture, tied), cl.fit(mixture, tied, fixed=["weight_1"])
     assert noted(cl.lr_test(full, restricted, n_boot=0), "Many ties")
+
+
+def test_the_statistic_with_little_power_says_so():
+    assert noted(cl.gof(cl.fit(cl.Clayton(), DATA), "ksad", n_boot=1, rng=1), "can miss")
