@@ -137,6 +137,8 @@ LAYOUTS = {
     + iso("Stocks,{d},1,2,3,4,5,{s}"),
     "long, odd headings": "Tag;Papier;Währung;Stand\n"
     + iso("{d};Gold;USD;{g}\n{d};Stocks;USD;{s}"),
+    "long, own hours": "Date,Share,Close\n" + iso("{d} 16:00,Gold,{g}\n{d} 17:30,Stocks,{s}"),
+    "footer with a year": HEADER + BODY + "Provided by a bank, 2007\n",
     "long, no header": iso("{d},Gold,{g}\n{d},Stocks,{s}"),
     "long with fields": "date,ticker,field,value\n"
     + iso("{d},Gold,open,1\n{d},Gold,close,{g}\n{d},Stocks,open,2\n{d},Stocks,close,{s}"),
@@ -169,6 +171,7 @@ EXPORTS = {
     "Google": ("Date,Close", "{d.month}/{d.day}/{d.year} 16:00:00,{s}"),
     "Chinese": ("日期,开盘,收盘,最高,最低,涨跌幅", "{d},1,{s},2,3,4"),
     "FRED": ("realtime_start,realtime_end,date,value", "2020-01-01,2020-01-01,{d},{s}"),
+    "with units": ("Date,Open,Close\n-,-,-", "{d},1,{s}"),
     "melted": ("date,variable,value", "{d},Open,1\n{d},Close,{s}"),
     "no header": ("", "{d},{s}"),
     "pandas Series": (",0", "{d},{s}"),
@@ -220,9 +223,14 @@ def test_an_asset_beside_an_export_is_kept(read):
     assert_clean(read(text), ["Close", "SPY Close"])
 
 
-def test_tables_side_by_side_keep_their_own_dates(read):
-    text = "Date,A,Date,B\n2007-01-03,1,2007-01-04,20\n2007-01-04,2,2007-01-05,30\n2007-01-05,3,,\n"
-    np.testing.assert_array_equal(read(text), [[1, np.nan], [2, 20], [3, 30]])
+@pytest.mark.parametrize(
+    "header", ["Date,A,Date,B", "DateA,A,DateB,B", ",A,,B", "A,PX_LAST,B,PX_LAST"]
+)
+def test_tables_side_by_side_keep_their_own_dates(read, header):
+    body = "2007-01-03,1,2007-01-04,20\n2007-01-04,2,2007-01-05,30\n2007-01-05,3,2007-01-08,40\n"
+    prices = read(f"{header}\n{body}2007-01-08,4,,\n")
+    assert list(prices) == ["A", "B"]
+    np.testing.assert_array_equal(prices, [[1, np.nan], [2, 20], [3, 30], [4, 40]])
 
 
 @pytest.mark.parametrize(
@@ -312,7 +320,7 @@ def test_two_digit_years(read, spelling, years):
         *[("1,234,567", 1234567), ("1.234.567", 1234567), ("1234,567", 1234.567), ("0", 0)],
         *[("US$ 5.25", 5.25), ("R$ 5,25", 5.25), ("5,25 zł", 5.25), ("Rs. 5.25", 5.25)],
         *[("-$37.63", -37.63), ("$-37.63", -37.63), ("(37.63)", -37.63), ("−37,63", -37.63)],
-        *[("37.63-", -37.63), ("1.5e-05", 1.5e-5), ("1,234E+03", 1234), ("１２.５", 12.5)],
+        *[("37.63-", -37.63), ("1.5e-05", 1.5e-5), ("1,234E+03", 1234), ("１２．５", 12.5)],
     ],
 )
 def test_number(read, cell, value):
@@ -415,6 +423,9 @@ REFUSED = {
     "row 4: '01/15/2007'": "Date,A\n13/01/2007,1\n14/01/2007,2\n01/15/2007,3\n",
     "swapped": "Date,A\n2007-11-01,1\n2007-12-01,2\n1/13/2007,3\n2007-01-02,4\n",
     "impossible time": "Date,A\n2007-01-03 09:30,1\n2007-01-03 25:30,2\n",
+    "1.0 in row 2 and 2.0 in row 3": "Date,A,Memo\n20070103,1,x\n20070103,2,y\n20070104,3,x\n",
+    "Row 1 runs on": HEADER.strip() + BODY,
+    "'Date', row 3: ''": "A,B,Date\n1.5,2.5,2007-01-03\n1.62.6,2007-01-04\n",
     "names no asset": "date,ticker,close\n20070103,A,1\n20070103,B,2\n20070104,,3\n",
 }
 

@@ -10,6 +10,7 @@ from ._grid import bad_cell, quoted, sample
 from ._header import PRICE_FIELDS, Heading, field_of, read_headings
 from ._layout import Table
 from ._numbers import is_missing, is_number, shapes
+from ._times import split_stamp
 from ._words import ASSET, COUNTER, NOUNS, REMARK, VAGUE, plain
 
 
@@ -73,7 +74,6 @@ def _rows_of_best_field(cells: pd.Series, listed: pd.Series) -> pd.Series:
 
 def _asset_column(columns: dict[int, Column], stamps: pd.Series) -> int | None:
     """Find the column of tickers in a long table: by its heading, or by the dates it explains."""
-    repeats = stamps.duplicated().sum()
     ranks = {}
     for n, (heading, cells) in columns.items():
         some, word = sample(cells), plain(heading.text)
@@ -84,17 +84,29 @@ def _asset_column(columns: dict[int, Column], stamps: pd.Series) -> int | None:
             continue
         if not text and not all(map(str.isdecimal, some)):
             continue
-        left = pd.MultiIndex.from_arrays([stamps, cells]).duplicated().sum() if repeats else 0
-        # One repeated date is a mistake to report, not a sign of a second asset.
-        explains = 2 * left < repeats and 10 * repeats > len(stamps)
+        explains = _explains_repeats(stamps, cells)
         if word in VAGUE:
             headed = 1 < cells.nunique() <= len(cells) / 2
         else:
             # A column of numbers headed "Stock" holds prices, but one headed "Ticker" does not.
             headed = word in ASSET and (word not in NOUNS or not any(map(is_number, some)))
         if explains or headed:
-            ranks[n] = (not explains, not headed, ASSET.index(word) if word in ASSET else 99, left)
+            ranks[n] = (not explains, not headed, ASSET.index(word) if word in ASSET else 99)
     return min(ranks, key=lambda n: ranks[n], default=None)
+
+
+def _explains_repeats(stamps: pd.Series, labels: pd.Series) -> bool:
+    """Tell whether rows that share a stamp, or just a day, differ in their labels."""
+    if labels.nunique() == 1:
+        return False
+    days = stamps.map({stamp: split_stamp(stamp)[0] for stamp in stamps.unique()})
+    for dates, share in ((stamps, 0.5), (days, 0.01)):
+        repeats = dates.duplicated().sum()
+        left = pd.MultiIndex.from_arrays([dates, labels]).duplicated().sum()
+        # A repeated date or two is a mistake to report, not a sign of a second asset.
+        if left < share * repeats and repeats > max(1, len(dates) / 10):
+            return True
+    return False
 
 
 def _may_hold_prices(column: Column, before_dates: bool) -> bool:
@@ -143,9 +155,7 @@ def _select(columns: list[Column]) -> list[tuple[str, pd.Series]]:
         if field and asset in exports:
             if any(column is best for best in _best(exports[asset])):
                 chosen.append((asset, column.cells))
-        elif (not full or (asset and field in ("adjusted", "close"))) and not _is_side_column(
-            column
-        ):
+        elif _may_be_another_price(column.heading) if full else not _is_side_column(column):
             chosen.append((_name(column.heading, len(groups.get(asset, []))), column.cells))
     if len(chosen) > 1:  # only a lone price takes the name of its file
         chosen = [(name or _own_name(cells), cells) for name, cells in chosen]
@@ -174,12 +184,18 @@ def _best(group: list[Column]) -> list[Column]:
     return [column for column in best if column.heading.text == best[0].heading.text]
 
 
+def _may_be_another_price(heading: Heading) -> bool:
+    """Spare "SPY Close", or an adjusted price under a name that we do not know."""
+    adjusted = re.search(r"(?i)adj.*(clos|price)|(clos|price).*adj", heading.text)
+    return bool(adjusted) or (bool(heading.asset) and heading.field in ("adjusted", "close"))
+
+
 def _is_side_column(column: Column) -> bool:
     """Tell whether a column outside any export is plainly a volume or a percentage change."""
     text, _, field, _ = column.heading
     if field == "volume":
         return "volum" in text.lower() or not any(map(is_number, sample(column.cells)))
-    return field == "extra" and "%" in text
+    return field == "extra" and ("%" in text or plain(text) in ("change", "chg"))
 
 
 def _name(heading: Heading, fields: int) -> str:

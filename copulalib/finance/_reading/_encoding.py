@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 
 from ._grid import quoted
 from ._words import KNOWN, plain
@@ -17,6 +18,7 @@ _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp932", "gb18030", "cp950", "cp949"),
     *("euc_jp", "koi8_r", "cp866", "mac_roman", "cp850"),
 )
+_TIDY = str.maketrans("０１２３４５６７８９．", "0123456789.", "\ufeff\u200b\u200e\u200f")
 _SIGNS = "€£¥¢\xa0–—‘’“”„«»…•·©®™°§±×"
 # What western text never has: a rare symbol, a run of accents, or a capital inside a word.
 _GARBLED = re.compile(
@@ -42,7 +44,9 @@ def decode(data: bytes, encoding: str | None) -> str:
     text = text.rstrip("\0\x1a")
     if "\0" in text:
         raise ValueError("This is neither text nor an xlsx workbook. Save it as CSV or xlsx.")
-    return re.sub("[\ufeff\u200b\u200e\u200f]", "", text)
+    if text.isascii():
+        return text
+    return unicodedata.normalize("NFC", text).translate(_TIDY)
 
 
 def _detect(data: bytes) -> str:

@@ -1,7 +1,6 @@
 """What each column is called: its asset and its field, from one header row or several."""
 
 import re
-from itertools import accumulate
 from typing import NamedTuple
 
 from ._dates import is_spelled_date
@@ -17,7 +16,9 @@ _FIELDS = {
     "volume": VOLUME,
     "extra": EXTRA,
 }
-_UNITS = re.compile(r"|\[.*\]|\(.*\)|[$€£%]|(?i:in .*|usd|eur|gbp|chf|jpy|points|index|percent|\d)")
+_UNITS = re.compile(
+    r"|\[.*\]|\(.*\)|[-$€£%]|(?i:in .*|usd|eur|gbp|chf|jpy|points|index|percent|\d)"
+)
 
 
 class Heading(NamedTuple):
@@ -103,6 +104,8 @@ def _headings(rows: list[_Row], side_by_side: bool) -> list[Heading]:
         if fits and not _lists_fields(row):
             return _paired(row, main)
     asset = _asset_in_title(rows[:at], side_by_side)
+    if side_by_side and not asset and not re.search("(?i)dat|time", main.label):
+        asset = main.label
     headings = map(split_heading, main.cells)
     return [h if h.asset else h._replace(asset=asset, certain=True) for h in headings]
 
@@ -140,7 +143,10 @@ def _may_be_level(row: _Row, main: _Row) -> bool:
 
 def _spread(row: _Row) -> list[str]:
     """Repeat a merged cell over the columns that it spans."""
-    return list(accumulate(row.cells, lambda previous, cell: cell or previous))
+    spread = [""]
+    for cell in row.cells:
+        spread.append(cell or spread[-1])
+    return spread[1:]
 
 
 def _paired(assets: _Row, fields: _Row) -> list[Heading]:

@@ -29,14 +29,7 @@ class Table:
 
 def find_tables(grid: pd.DataFrame, dates: dict[int, IsDate], separator: str) -> list[Table]:
     """Cut a grid into tables: usually one, but several may stand side by side."""
-    starts = [min(dates)]
-    for position in sorted(dates)[1:]:
-        between = [n for n in range(starts[-1], position) if n not in dates]
-        heading, first = (_heading(grid[n], dates[n]) for n in (position, starts[0]))
-        words = re.findall(r"[^\W\d_]+", heading)
-        alike = heading == first or not heading or any(plain(w) in DATE - TIME for w in words)
-        if alike and any(has_numbers(grid[n]) for n in between):
-            starts.append(position)
+    starts = _starts(grid, dates)
     edges = [0, *starts[1:], grid.shape[1]]
     headings = {_heading(grid[n], dates[n]) for n in starts}
     if len(starts) > 1 and len(headings) == 1 and starts[-1] == grid.shape[1] - 1:
@@ -50,6 +43,23 @@ def find_tables(grid: pd.DataFrame, dates: dict[int, IsDate], separator: str) ->
         if left == 0 or any(has_numbers(block[n]) for n in block.columns if n != date):
             tables.append(_table(block, date, dates[date], separator))
     return tables
+
+
+def _starts(grid: pd.DataFrame, dates: dict[int, IsDate]) -> list[int]:
+    """Tell the dates that open another table from a second date, such as "Close time"."""
+    starts = [min(dates)]
+    first = _heading(grid[starts[0]], dates[starts[0]])
+    for position, end in pairwise([*sorted(dates)[1:], grid.shape[1]]):
+        heading = _heading(grid[position], dates[position])
+        before, after = (
+            sum(has_numbers(grid[n]) for n in span if n not in dates)
+            for span in (range(starts[-1], position), range(position, end))
+        )
+        dated = any(plain(word) in DATE - TIME for word in re.findall(r"[^\W\d_]+", heading))
+        other = re.search(r"(?i)updat|expir|matur|clos|\bex\b|ex_", heading)
+        if before and (heading in (first, "") or ((dated or before == after) and not other)):
+            starts.append(position)
+    return starts
 
 
 def _rank(cells: pd.Series, is_date: IsDate) -> tuple[bool, int, bool]:
@@ -71,7 +81,7 @@ def _table(grid: pd.DataFrame, date: int, is_date: IsDate, separator: str) -> Ta
     dated = _dated(grid[date].fillna(""), is_date)
     others = grid.drop(columns=date)
     candidates = np.flatnonzero(dated)
-    priced = (n for n in candidates if any(map(is_number, others.iloc[n])))
+    priced = (int(n) for n in candidates if any(map(is_number, others.iloc[n])))
     if (start := next(priced, None)) is None:
         raise ValueError(
             f"No prices stand beside the dates, as in row {grid.index[candidates[0]]}: "
@@ -139,7 +149,7 @@ def _stray_below(grid: pd.DataFrame, date: int, dated: np.ndarray, start: int) -
         cells = [cell for cell in rows[n] if not is_missing(cell)]
         if not cells or tuple(rows[n]) in headers or re.match(r"#+(?![#A-Z]|$)", cells[0]):
             continue  # but #REF! and ##### are a spreadsheet's errors, not comments
-        apart = grid.index[n] - grid.index[last] > n - last
+        apart = grid.index[int(n)] - grid.index[int(last)] > n - last
         if n < last or not _is_footer(labels[n] or "", cells, apart):
             stray[n] = True
             break
@@ -147,10 +157,12 @@ def _stray_below(grid: pd.DataFrame, date: int, dated: np.ndarray, start: int) -
 
 
 def _is_footer(label: str, cells: list[str], apart: bool) -> bool:
-    if any(map(_is_unsplit, cells)):
+    if any(map(_is_unsplit, cells)) or (not label and any(map(is_spelled_date, cells[1:]))):
         return False
-    if not any(map(is_number, cells)):
+    if not any(is_number(cell) for cell in cells if cell is not label):
         return True
+    if len(label.split()) > 2 and re.match(r"(19|20)\d\d$", cells[-1]) and len(cells) == 2:
+        return not re.search(r"\d", label)  # "Provided by a bank, 2007"
     words = {plain(word) for word in cells[0].split()}
     prose = bool(re.search(r"[^\W\d]{3}:|©|(?i:copyright)", cells[0]))
     return bool(words & SUMMARY) or prose or (apart and bool(re.match(r"[^\W\d]{4}", label)))

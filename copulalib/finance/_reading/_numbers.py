@@ -92,7 +92,7 @@ def shapes(cells: Iterable[str]) -> tuple[np.ndarray, np.ndarray]:
 
 def proven_marks(cells: Iterable[str]) -> set[str]:
     """Return the decimal marks that these cells prove to be in use."""
-    studied = (_study(cell.rstrip("%KMB ")) for cell in cells)
+    studied = (_study(cell.rstrip("%KMB ")) for cell in shapes(cells)[0])
     return {shape.marks for shape in studied if shape and len(shape.marks) == 1}
 
 

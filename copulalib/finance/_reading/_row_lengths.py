@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ._grid import quoted, sample
-from ._numbers import has_numbers
+from ._numbers import has_numbers, is_number
 from ._times import is_time
 from ._words import names_dates
 
@@ -42,6 +42,8 @@ def check_row_lengths(above: pd.DataFrame, body: pd.DataFrame, date: int) -> Non
     header = int(above.notna().sum(axis=1).iloc[-1]) if len(above) else 0
     width = header if header > 1 else int(np.bincount(lengths).argmax())
     width = max(width, int(above.tail(3).notna().sum(axis=1).max())) if header > 1 else width
+    if header > lengths.max() and any(map(is_number, above.iloc[-1, lengths.max() :])):
+        raise ValueError(f"Row {above.index[-1]} runs on from the header into prices. Split it.")
     cells = body.to_numpy().astype(bool)
     last = max(
         (n for n in range(min(width, body.shape[1])) if has_numbers(body.iloc[:, n])), default=0

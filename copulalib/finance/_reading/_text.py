@@ -62,7 +62,7 @@ def _rows(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
         for row in reader:
             if reader.line_num > line and _swallows_rows(row, separator):
                 raise csv.Error
-            cells = [cell.strip() for cell in row]
+            cells = list(map(str.strip, row))
             if any(cells):
                 yield line, cells
             line = reader.line_num + 1

@@ -36,6 +36,7 @@ SUMMARY = _words("""total totals sum average avg mean median min max minimum max
 ADJUSTED = _words("""adj_close adjusted_close adjusted adj close_adj close_adjusted adj_price
     adjusted_price price_adjusted adjusted_close_price adjusted_closing_price adj_close_price
     schluss_bereinigt bereinigter_schlusskurs adj_schluss cierre_ajustado clôture_ajustée
+    split_adjusted_close dividend_adjusted_close close_split_adjusted adj_close_px px_adj_close
     cours_ajusté fechamento_ajustado chiusura_aggiustata 調整後終値""")
 CLOSE = _words("""close closing close_price closing_price close/last px_last px_close
     official_close schluss schlusskurs clôture fermeture cours_de_clôture cierre fechamento
@@ -83,7 +84,7 @@ DATE_FILLERS = _words(
 
 # Seeing one of these spelled properly tells which code page a file is in.
 KNOWN = DATE | ADJUSTED | CLOSE | PRICE | RANGE | VOLUME | frozenset().union(*MONTHS)
-KNOWN |= _words("złoto золото акции индекс нефть χρυσός altın 黄金 股票 指数 株式 주식 주가")
+KNOWN |= _words("złoto золото акции индекс нефть руб χρυσός altın 黄金 股票 指数 株式 주식 주가")
 
 
 def names_dates(heading: str) -> bool:

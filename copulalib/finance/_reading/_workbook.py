@@ -122,4 +122,4 @@ def _text(value: object) -> str:
 
 
 def _without_empty_rows(grid: pd.DataFrame) -> pd.DataFrame:
-    return grid.loc[grid.to_numpy().astype(bool).any(axis=1)]
+    return grid.loc[(grid != "").any(axis=1)]
