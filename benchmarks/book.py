@@ -38,7 +38,9 @@ def stability() -> pd.DataFrame:
             "OPENBLAS_CORETYPE": "Nehalem",
         },
     }
-    rows = [(name, make("notebooks", **changes) == 0) for name, changes in settings.items()]
+    # The page that shows these measurements is out of date until they are done.
+    others = {"NB": "book --ignore book/reference/speed.ipynb"}
+    rows = [(name, make("notebooks", **others, **more) == 0) for name, more in settings.items()]
     return pd.DataFrame(rows, columns=["setting", "passed"])
 
 

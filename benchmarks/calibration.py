@@ -193,7 +193,7 @@ def rejections(case: Case, rows: pd.DataFrame) -> Iterator[Row]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--jobs", type=int, default=1, help="joblib workers; -1 for all cores")
+    parser.add_argument("--jobs", type=int, default=-1, help="joblib workers; all cores by default")
     study = list(cases())
     results = Parallel(parser.parse_args().jobs, return_as="generator")(
         delayed(simulate)(case) for case in study
