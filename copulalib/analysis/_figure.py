@@ -20,12 +20,14 @@ if TYPE_CHECKING:
 def draw(returns: pd.DataFrame, garch: GarchResult, copula: Copula) -> Figure:
     import matplotlib.pyplot as plt
 
+    dated = isinstance(returns.index, pd.DatetimeIndex)
+    times = returns.index if dated else np.arange(1, len(returns) + 1)
     with plt.rc_context({"font.size": 9, "axes.titlesize": 10, "date.converter": "concise"}):
         figure, axes = plt.subplot_mosaic("uuuvvv;aabbcc", figsize=(7.2, 4.8), layout="constrained")
         for name, key in zip(returns.columns, "uv"):
             band = 200 * garch.volatility[name]
-            axes[key].fill_between(band.index, -band, band, color=plots.COLORS[1], alpha=0.4, lw=0)
-            axes[key].plot(100 * returns[name], color=plots.COLORS[0], linewidth=0.4)
+            axes[key].fill_between(times, -band, band, color=plots.COLORS[1], alpha=0.4, lw=0)
+            axes[key].plot(times, 100 * returns[name], color=plots.COLORS[0], linewidth=0.4)
             axes[key].set(title=f"Returns of asset ${key}$", ylabel="%")
         plots.scatter(pseudo_obs(garch.residuals.to_numpy()), axes["a"], title="Ranked residuals")
         plots.density(copula, axes["b"], "normal", title="Best model", labels=False, colorbar=False)

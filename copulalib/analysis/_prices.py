@@ -5,26 +5,28 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
-from copulalib.finance import log_returns
-from copulalib.finance._tables import as_table, row_label
+from copulalib.finance._returns import in_time_order, log_returns
+from copulalib.finance._tables import as_dates, as_table, row_label, spans
 
 #: With fewer returns, neither a GARCH model nor a tail can be estimated.
-FEWEST = 100
+_FEWEST = 100
 
 
 def pair_returns(prices: pd.DataFrame) -> pd.DataFrame:
-    table = as_table(prices, "prices")
+    """The log returns of two assets, if there are enough of them to analyse."""
+    table = in_time_order(as_table(prices, "prices"))
+    if (dates := as_dates(table.index)) is not None:
+        table = table.set_axis(dates)
     if table.shape[1] != 2:
         raise ValueError(
             f"A copula here joins two assets, but the prices have the columns "
             f"{list(table.columns)}. Choose two, as in prices[[first, second]]."
         )
     shared = table.dropna()
-    if len(shared) <= FEWEST:
-        spans = "; ".join(_span(column.dropna()) for _, column in table.items())
+    if len(shared) <= _FEWEST:
         raise ValueError(
-            f"Only {len(shared)} rows have both prices, and more than {FEWEST} are needed "
-            f"({spans}). Use a longer common period."
+            f"Only {len(shared)} rows have both prices, and more than {_FEWEST} are needed "
+            f"({spans(table)}). Use a longer common period."
         )
     returns = log_returns(table, drop_overnight=_is_intraday(shared.index))
     for name, column in shared.items():
@@ -43,6 +45,8 @@ def pair_returns(prices: pd.DataFrame) -> pd.DataFrame:
 
 def cautions(returns: pd.DataFrame) -> Iterator[str]:
     """What was left out, and signs of prices that are not what they seem."""
+    if not isinstance(returns.index, pd.DatetimeIndex):
+        yield "The index was not recognised as dates, so the rows were taken to run oldest first."
     if count := returns.attrs["dropped_days"]:
         yield f"Rows dropped because a price was missing: {count}."
     if count := returns.attrs["dropped_overnight"]:
@@ -57,15 +61,9 @@ def cautions(returns: pd.DataFrame) -> Iterator[str]:
             row = int(column.abs().argmax())
             yield (
                 f"{name} moves by {np.expm1(column.iloc[row]):+.0%} at "
-                f"{row_label(column.index[row])}. If that is a split or an error, use adjusted prices."
+                f"{row_label(column.index[row])}. If that is a split or an error, use adjusted "
+                "prices."
             )
-
-
-def _span(column: pd.Series) -> str:
-    if column.empty:
-        return f"{column.name!r} is empty"
-    first, last = row_label(column.index.min()), row_label(column.index.max())
-    return f"{column.name!r} runs from {first} to {last}"
 
 
 def _is_intraday(times: pd.Index) -> bool:

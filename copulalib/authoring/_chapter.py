@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._output import as_text, store
-from ._printed import agrees, format_like, printed_values
+from copulalib.authoring._output import as_text, store
+from copulalib.authoring._printed import agrees, format_like, printed_values
 
 VERDICTS = ("reproduced", "corrected", "compared on other data", "not reproducible")
 OTHER_DATA = (

@@ -9,7 +9,7 @@ from typing import Any
 import matplotlib.pyplot as plt
 from matplotlib.figure import Figure
 
-from ._output import Output, as_text
+from copulalib.authoring._output import Output, as_text
 
 _ON_INPUT = (
     "const frames = this.closest('.copula-slider').querySelectorAll('img');"

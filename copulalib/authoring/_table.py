@@ -8,7 +8,8 @@ from typing import Any
 import pandas as pd
 from pandas.api.types import is_bool, is_float, is_scalar
 
-from ._output import Output, as_text
+from copulalib.authoring._output import Output, as_text
+from copulalib.finance._tables import row_label
 
 
 def table(
@@ -93,7 +94,7 @@ def _cell(value: Any, fmt: str) -> str:
     if is_bool(value):
         return "yes" if value else "no"
     if isinstance(value, pd.Timestamp):
-        return str(value).removesuffix(" 00:00:00")
+        return row_label(value)
     return as_text(value, fmt) if is_float(value) else " ".join(str(value).split())
 
 

@@ -12,9 +12,11 @@ from copulalib.families._extreme_value import ExtremeValue
 
 @dataclass(frozen=True)
 class Frechet(Copula):
-    """positive M + negative W + the rest on independence, where M and W are the Frechet bounds.
+    """C = positive M + negative W + (1 - positive - negative) uv, for the Frechet bounds M and W.
 
     Spearman's rho is positive - negative. There is no density unless both weights are 0.
+
+    Source: Lennartsson and Shu, Section 3.3.
 
     Examples
     --------
@@ -46,6 +48,9 @@ class SJC(Copula):
     It averages ``JoeClayton(upper, lower)`` with the survival copula of
     ``JoeClayton(lower, upper)``, so that equal coefficients give equal tails.
 
+    Source: Kolev, Ferreira and Aguilera, who print the second term without swapping the
+    coefficients.
+
     Examples
     --------
     >>> tails = SJC(upper=0.6, lower=0.2).tail_dependence()
@@ -68,6 +73,8 @@ class MarshallOlkin(ExtremeValue):
     """C(u, v) = min(u v^theta2, u^theta1 v): ``Power(Comonotone(), theta1, theta2)``.
 
     It is the copula of two lifetimes that a common shock can end at once, so it has no density.
+
+    Source: Kolev, Ferreira and Aguilera.
 
     Examples
     --------

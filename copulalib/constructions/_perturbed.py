@@ -26,6 +26,8 @@ class Perturbed(Derived):
     maximum of two. The lower and upper tail coefficients stay, and the other two shrink by the
     factor 1 - alpha. Perturbing independence gives the Farlie-Gumbel-Morgenstern copula.
 
+    Source: Mesiar, Komornikova and Komornik, as cited in Komornik, Komornikova and Kalicka.
+
     Examples
     --------
     >>> import copulalib as cl

@@ -21,6 +21,8 @@ class Power(Derived):
     At (0, 0) it is C itself, and if either exponent is 1 it is independence. Unequal exponents
     make C(u, v) differ from C(v, u).
 
+    Source: Kolev, Ferreira and Aguilera.
+
     Examples
     --------
     >>> import copulalib as cl

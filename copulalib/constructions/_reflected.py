@@ -33,6 +33,8 @@ class Reflected(Derived):
     ``axis="u"`` gives the law of (1 - U, V), v - C(1 - u, v), also called the left reflection.
     ``"v"`` gives the right reflection, u - C(u, 1 - v), and ``"both"`` the survival copula.
 
+    Source: Komornik and Komornikova (2013).
+
     Examples
     --------
     >>> import copulalib as cl

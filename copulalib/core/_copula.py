@@ -9,7 +9,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from copulalib.core import _integrals, _sampling
-from copulalib.core._evaluation import BLOCK, Seed, count, edge_limit, evaluate, probabilities
+from copulalib.core._evaluation import (
+    BLOCK,
+    Seed,
+    box_sides,
+    count,
+    edge_limit,
+    evaluate,
+    probabilities,
+)
 from copulalib.core._logs import Array, ieee
 from copulalib.core._parameter import Parameter
 from copulalib.core._prob import Prob, from_logit
@@ -145,7 +153,7 @@ class Copula:
         # One draw in 1e16 rounds to 0 or 1; round it inwards instead.
         return np.clip(draws, np.finfo(float).tiny, np.nextafter(1, 0), out=draws)
 
-    # Measures of dependence
+    # Measures of dependence. Adding 0.0 turns a result of -0.0 into 0.0.
 
     def kendall_tau(self) -> float:
         """Kendall's tau, 4 E[C(U, V)] - 1."""
@@ -175,9 +183,7 @@ class Copula:
     def tail_copula(self, x: ArrayLike, y: ArrayLike, corner: Corner = "lower") -> Array:
         """The limit, as t falls to 0, of P(a box with sides tx and ty in `corner`) / t."""
         check_corner(corner)
-        x, y = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
-        if np.any((x < 0) | (y < 0) | np.isinf(x) | np.isinf(y)):
-            raise ValueError("x and y are the sides of a box: they must be finite and at least 0.")
+        x, y = box_sides(x, y)
         with ieee():
             limit = self._reduced()._tail(x, y, corner)
         return np.select([np.isnan(x + y), (x == 0) | (y == 0)], [np.nan, 0.0], limit)[()]
@@ -193,7 +199,9 @@ class Copula:
 
         return Reflected(self, "both")
 
-    # Kernels. They see flat arrays strictly inside the square, and only the reduced copula.
+    # Kernels. They see flat arrays strictly inside the square (`_edge_*`: on its boundary), and
+    # only the reduced copula. A family must supply `_cdf`, `_logpdf` and `_h1`; the rest it may
+    # replace with closed forms.
 
     def _reduced(self) -> Copula:
         """The same copula in its simplest form, such as Independence for Clayton(0)."""
@@ -204,6 +212,7 @@ class Copula:
         return self
 
     def _singular(self) -> bool:
+        """Whether some of the probability lies on a curve."""
         return False
 
     def _cdf(self, u: Prob, v: Prob) -> Array:
@@ -220,12 +229,15 @@ class Copula:
         return np.exp(self._logpdf(u, v))
 
     def _h1(self, u: Prob, v: Prob) -> Array:
+        """dC/du."""
         raise NotImplementedError
 
     def _h2(self, u: Prob, v: Prob) -> Array:
         return self._transposed()._h1(v, u)
 
     def _hinv1(self, u: Prob, p: Prob) -> Prob:
+        """The v at which dC/du = p, by a search unless the family knows a formula."""
+
         def excess(logit: Array, i: np.ndarray) -> Array:
             return self._h1(u[i], from_logit(logit)) - p.p[i]
 
@@ -264,6 +276,7 @@ class Copula:
         return float(nearer) if nearer > 0.9 * near else 0.0
 
     def _tail(self, x: Array, y: Array, corner: Corner) -> Array:
+        """The tail copula."""
         return np.zeros_like(x)
 
     # Parameters, as one flat list that a fit can search.
@@ -275,6 +288,7 @@ class Copula:
         return tuple(getattr(self, parameter.name) for parameter in self._domain)
 
     def _with(self, values: Sequence[float]) -> Self:
+        """The same model with other values, in the order of `_parameters`."""
         return type(self)(*values)
 
     def _label(self) -> str:

@@ -30,6 +30,14 @@ def probabilities(values: ArrayLike, name: str) -> Array:
     return array
 
 
+def box_sides(x: ArrayLike, y: ArrayLike) -> tuple[Array, Array]:
+    """The arguments of a tail copula, as floats of one shape."""
+    x, y = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
+    if np.any((x < 0) | (y < 0) | np.isinf(x) | np.isinf(y)):
+        raise ValueError("x and y are the sides of a box: they must be finite and at least 0.")
+    return x, y
+
+
 def count(value: object, name: str, least: int = 0) -> int:
     """`value` as a whole number of at least `least`."""
     if not isinstance(value, Integral) or isinstance(value, bool):

@@ -26,9 +26,9 @@ def recall(function: Callable[..., _Result], *arguments: Hashable) -> _Result:
 
 
 @contextmanager
-def remembering(size: int = 32) -> Iterator[None]:
-    """Keep the last `size` answers of `recall` until the block ends."""
-    token = _caller.set(lru_cache(maxsize=size)(_call))
+def remembering() -> Iterator[None]:
+    """Keep the latest answers of `recall` until the block ends."""
+    token = _caller.set(lru_cache(maxsize=32)(_call))
     try:
         yield
     finally:

@@ -49,6 +49,8 @@ class Parameter:
     in_mixture
         The narrower range for a component of a mixture, whose likelihood otherwise grows without
         bound as the component collapses on to a few points of a diagonal.
+    scale
+        The coordinate in which a fit searches.
     simplex
         Weights with the same label here sum to at most 1.
     """

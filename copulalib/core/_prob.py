@@ -108,6 +108,7 @@ class _Complement(Prob):
     def __invert__(self) -> Prob:
         return self._original
 
+    # Two views of one array are equal, so that `recall` recognises them.
     def __eq__(self, other: object) -> bool:
         return isinstance(other, _Complement) and other._original is self._original
 

@@ -28,13 +28,13 @@ def piecewise(breaks: Array, per_unit: int) -> tuple[Array, Array]:
     nodes, weights = tanh_sinh(per_unit)
     widths = np.diff(breaks)[..., None]
     shape = (*breaks.shape[:-1], -1)
-    return (breaks[..., :-1, None] + widths * nodes).reshape(shape), (widths * weights).reshape(
-        shape
-    )
+    places = breaks[..., :-1, None] + widths * nodes
+    return places.reshape(shape), (widths * weights).reshape(shape)
 
 
 @cache
 def _lobatto() -> tuple[Array, Array]:
+    """The nine-point Gauss-Lobatto rule on [0, 1]."""
     legendre = Legendre.basis(8)
     nodes = np.concatenate([[-1], legendre.deriv().roots(), [1]])
     return (nodes + 1) / 2, 1 / (72 * legendre(nodes) ** 2)

@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike
 
 from copulalib.core._evaluation import probabilities
 from copulalib.core._logs import Array
-from copulalib.empirical._data import Data, as_pairs
-from copulalib.empirical._ranks import Counts, rank_range
+from copulalib.empirical._data import Data
+from copulalib.empirical._ranks import Counts, highest_ranks
 
 #: Up to this many points, a table of one bit per pair is small (half a megabyte) and quicker.
 _FEW = 2048
@@ -14,8 +14,8 @@ _FEW = 2048
 
 def count_below(first: Counts, second: Counts, first_limit: Counts, second_limit: Counts) -> Counts:
     """For each pair of limits, how many pairs of ranks are at most both."""
-    count = _by_bits if max(first.size, first_limit.size) <= _FEW else _by_digits
-    return count(first, second, first_limit, second_limit)
+    method = _by_bits if max(first.size, first_limit.size) <= _FEW else _by_digits
+    return method(first, second, first_limit, second_limit)
 
 
 def _by_bits(first: Counts, second: Counts, first_limit: Counts, second_limit: Counts) -> Counts:
@@ -72,7 +72,7 @@ def empirical_copula(data: Data, u: ArrayLike, v: ArrayLike) -> Array:
     >>> empirical_copula([[1, 10], [2, 30], [3, 20], [4, 40]], [0.5, 0.7], [0.5, 0.7])
     array([0.25, 0.75])
     """
-    first, second = (rank_range(column)[1] for column in as_pairs(data).T)
+    first, second = highest_ranks(data)
     u, v = np.broadcast_arrays(probabilities(u, "u"), probabilities(v, "v"))
     share = share_below(first, second, u.ravel(), v.ravel()).reshape(u.shape)
     return np.where(np.isnan(u + v), np.nan, share)[()]

@@ -56,6 +56,7 @@ def as_pairs(data: Data) -> Array:
 
 
 def column_name(data: Data, index: int) -> str:
+    """How an error message refers to a column."""
     if isinstance(data, pd.DataFrame):
         return repr(data.columns[index])
     return repr(data.name) if isinstance(data, pd.Series) and data.name else str(index)

@@ -6,13 +6,13 @@ from numpy.typing import ArrayLike
 from copulalib.core._evaluation import probabilities
 from copulalib.core._logs import Array
 from copulalib.empirical._copula import count_below
-from copulalib.empirical._data import Data, as_pairs
-from copulalib.empirical._ranks import Counts, rank_range
+from copulalib.empirical._data import Data
+from copulalib.empirical._ranks import Counts, highest_ranks
 
 
 def rows_dominated(data: Data) -> Counts:
     """For each row, how many rows (itself included) are at most as large in both columns."""
-    first, second = (rank_range(column)[1] for column in as_pairs(data).T)
+    first, second = highest_ranks(data)
     return count_below(first, second, first, second)
 
 
@@ -21,6 +21,8 @@ def empirical_kendall_function(data: Data, w: ArrayLike) -> Array:
 
     It estimates K(w) = P(C(U, V) <= w), which is w - w log w under independence and w under
     perfect positive dependence. Tied values take their highest rank, as in `empirical_copula`.
+
+    Source: Kolev, Ferreira and Aguilera.
 
     Examples
     --------

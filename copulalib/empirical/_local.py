@@ -7,7 +7,7 @@ from copulalib.core._logs import Array
 from copulalib.empirical._data import Data, as_pairs
 
 
-def kernel_mean(values: Array, given: Array, at: Array, bandwidth: float) -> Array:
+def _kernel_mean(values: Array, given: Array, at: Array, bandwidth: float) -> Array:
     """The Nadaraya-Watson estimate of E[values | given = at], with a Gaussian kernel."""
     places, position = np.unique(at, return_inverse=True)
     means = np.empty(places.size)
@@ -27,6 +27,8 @@ def local_correlation(
     It equals (r + ab) / sqrt((1 + a^2)(1 + b^2)), where r is Pearson's correlation,
     a = (E[X] - E[X | Y = y]) / sd(X) and b = (E[Y] - E[Y | X = x]) / sd(Y). The conditional means
     are Gaussian kernel averages, which are noisy where the data are sparse.
+
+    Source: Kolev, Ferreira and Aguilera.
 
     Parameters
     ----------
@@ -54,6 +56,6 @@ def local_correlation(
         raise ValueError("x and y must be finite: choose points within the range of the data.")
     width_x, width_y = np.broadcast_to(widths, 2)
     first, second = ((pairs - pairs.mean(axis=0)) / spread).T
-    a = -kernel_mean(first, pairs[:, 1], y, width_y)
-    b = -kernel_mean(second, pairs[:, 0], x, width_x)
+    a = -_kernel_mean(first, pairs[:, 1], y, width_y)
+    b = -_kernel_mean(second, pairs[:, 0], x, width_x)
     return np.clip((np.mean(first * second) + a * b) / np.sqrt((1 + a**2) * (1 + b**2)), -1, 1)

@@ -7,7 +7,7 @@ from copulalib.empirical._data import Data, as_pairs
 from copulalib.empirical._ranks import rank_range
 
 
-def centred_ranks(column: Array) -> Array:
+def _centred_ranks(column: Array) -> Array:
     """Average ranks, less their mean (n + 1) / 2."""
     lowest, highest = rank_range(column)
     return (lowest + highest - column.size - 1) / 2
@@ -49,7 +49,7 @@ def spearman_rho(data: Data) -> float:
     >>> round(spearman_rho([[1, 10], [2, 30], [3, 20], [4, 40]]), 3)
     0.8
     """
-    return float(np.corrcoef([centred_ranks(column) for column in as_pairs(data).T])[0, 1])
+    return float(np.corrcoef([_centred_ranks(column) for column in as_pairs(data).T])[0, 1])
 
 
 def blest_nu(data: Data) -> float:
@@ -58,6 +58,8 @@ def blest_nu(data: Data) -> float:
     With ranks R and S, nu = (2n + 1) / (n - 1) - 12 / (n^2 - n) sum S (1 - R / (n + 1))^2. It lies
     in [-1, 1], and changes if the columns are swapped. Under ties it is the mean over all ways of
     breaking them, so independence still gives 0 on average, but -1 and 1 are out of reach.
+
+    Source: Blest (2000), as cited in Kolev, Ferreira and Aguilera.
 
     Examples
     --------
@@ -73,7 +75,7 @@ def blest_nu(data: Data) -> float:
     lowest, highest = rank_range(x)
     # The mean square over a run of tied ranks is their squared mean plus their variance.
     weights = (n + 1 - (lowest + highest) / 2) ** 2 + ((highest - lowest + 1.0) ** 2 - 1) / 12
-    nu = -12 * (weights @ centred_ranks(y)) / (n * (n - 1) * (n + 1) ** 2)
+    nu = -12 * (weights @ _centred_ranks(y)) / (n * (n - 1) * (n + 1) ** 2)
     return float(np.clip(nu, -1, 1)) + 0.0
 
 
@@ -83,6 +85,8 @@ def gini_correlation(data: Data) -> float:
     It uses the ranks of the first column and the values of the second, so it depends on the margin
     of Y. It is not the copula measure called Gini's gamma. Tied values share their average rank.
 
+    Source: Kolev, Ferreira and Aguilera.
+
     Examples
     --------
     >>> round(gini_correlation([[1, 10], [2, 30], [3, 20], [4, 100]]), 3)
@@ -90,4 +94,4 @@ def gini_correlation(data: Data) -> float:
     """
     x, y = as_pairs(data).T
     deviations = y - y.mean()
-    return float(np.clip(deviations @ centred_ranks(x) / (deviations @ centred_ranks(y)), -1, 1))
+    return float(np.clip(deviations @ _centred_ranks(x) / (deviations @ _centred_ranks(y)), -1, 1))

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from copulalib.core._evaluation import Seed
 from copulalib.core._logs import Array
-from copulalib.empirical._data import Data, as_columns, like
+from copulalib.empirical._data import Data, as_columns, as_pairs, like
 
 Counts = NDArray[np.intp]
 
@@ -24,6 +24,11 @@ def rank_range(column: Array) -> tuple[Counts, Counts]:
     sizes = np.diff(edges)
     lowest[order], highest[order] = np.repeat(edges[:-1] + 1, sizes), np.repeat(edges[1:], sizes)
     return lowest, highest
+
+
+def highest_ranks(data: Data) -> list[Counts]:
+    """The ranks of both columns, with tied values at their highest."""
+    return [rank_range(column)[1] for column in as_pairs(data).T]
 
 
 def pseudo_obs(
@@ -55,7 +60,6 @@ def pseudo_obs(
             ranks[order, index] = np.arange(1, column.size + 1)
         else:
             lowest, highest = rank_range(column)
-            ranks[:, index] = {"min": lowest, "max": highest, "average": (lowest + highest) / 2}[
-                ties
-            ]
+            choices = {"min": lowest, "max": highest, "average": (lowest + highest) / 2}
+            ranks[:, index] = choices[ties]
     return like(data, ranks / (len(values) + 1))

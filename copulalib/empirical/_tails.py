@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from copulalib.core._copula import CORNERS, Corner, TailDependence, check_corner
+from copulalib.core._evaluation import box_sides
 from copulalib.core._logs import Array
 from copulalib.empirical._copula import count_below
 from copulalib.empirical._data import Data, as_pairs
@@ -21,6 +22,8 @@ def empirical_tail_copula(
     """The number of rows with ranks R <= kx and S <= ky, over k, counting ranks from `corner`.
 
     Where a limit cuts through tied values, the count is the mean over all ways of breaking them.
+
+    Source: Schmidt and Stadtmüller (2006), as cited in Kolev, Ferreira and Aguilera.
 
     Parameters
     ----------
@@ -42,9 +45,7 @@ def empirical_tail_copula(
     check_corner(corner)
     pairs = as_pairs(data) * _SIGNS[corner]
     k = tail_size(len(pairs), k)
-    x, y = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
-    if np.any((x < 0) | (y < 0) | np.isinf(x) | np.isinf(y)):
-        raise ValueError("x and y are the sides of a box: they must be finite and at least 0.")
+    x, y = box_sides(x, y)
     first, first_limits, first_weights = _cut(pairs[:, 0], k * x.ravel())
     second, second_limits, second_weights = _cut(pairs[:, 1], k * y.ravel())
     limits = np.broadcast_arrays(first_limits[:, None], second_limits)

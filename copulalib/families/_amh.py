@@ -21,6 +21,8 @@ class AMH(Archimedean):
     Kendall's tau only reaches from -0.18 to 1/3. There is no tail dependence, except at theta = 1,
     where the copula is ``Clayton(1)``.
 
+    Source: Lennartsson and Shu, Section 3.1.
+
     Examples
     --------
     >>> AMH(1).tail_dependence().lower, AMH(0.999).tail_dependence().lower

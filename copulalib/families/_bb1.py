@@ -23,6 +23,8 @@ class BB1(Archimedean):
     The tail coefficients are 2^(-1/(theta delta)) below and 2 - 2^(1/delta) above. It is
     ``Clayton(theta)`` at delta = 1 and ``Gumbel(delta)`` at theta = 0.
 
+    Source: Lennartsson and Shu, Section 3.1.
+
     Examples
     --------
     >>> BB1(2, 2).kendall_tau()
@@ -75,6 +77,8 @@ class Nelsen12(Archimedean):
     """The Archimedean copula with generator (1/t - 1)^theta, for theta >= 1: ``BB1(1, theta)``.
 
     Its tail coefficients are those of `Cot`, but Kendall's tau starts at 1/3.
+
+    Source: family 12 of Nelsen (2006), as cited in Pirmoradian and Hamzah.
 
     Examples
     --------

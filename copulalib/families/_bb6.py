@@ -17,10 +17,12 @@ from copulalib.families._joe import Joe
 
 @dataclass(frozen=True)
 class BB6(Archimedean):
-    """The generator of ``Joe(theta)`` to the power delta, for theta >= 1 and delta >= 1.
+    """The Archimedean copula with generator (-log(1 - (1-t)^theta))^delta; theta, delta >= 1.
 
     Only the upper tail is dependent, with coefficient 2 - 2^(1/(theta delta)). It is
-    ``Gumbel(delta)`` at theta = 1.
+    ``Gumbel(delta)`` at theta = 1 and ``Joe(theta)`` at delta = 1.
+
+    Source: Lennartsson and Shu, Section 3.1.
 
     Examples
     --------

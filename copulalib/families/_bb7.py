@@ -23,6 +23,8 @@ class BB7(Archimedean):
     Each parameter sets one tail: 2 - 2^(1/theta) above and 2^(-1/delta) below. It is
     ``Clayton(delta)`` at theta = 1 and ``Joe(theta)`` at delta = 0.
 
+    Source: Lennartsson and Shu, Section 3.1.
+
     Examples
     --------
     >>> BB7(2, 1).tail_dependence().lower
@@ -78,6 +80,10 @@ class BB7(Archimedean):
 @dataclass(frozen=True)
 class JoeClayton(Archimedean):
     """`BB7`, given by its upper and lower tail coefficients, each in [0, 1).
+
+    Its parameters are then theta = 1 / log2(2 - upper) and delta = -1 / log2(lower).
+
+    Source: Kolev, Ferreira and Aguilera.
 
     Examples
     --------

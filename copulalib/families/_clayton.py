@@ -27,6 +27,8 @@ class Clayton(Archimedean):
     For theta > 0 the lower tail coefficient is 2^(-1/theta). Zero is independence. A negative theta
     leaves a region near the origin empty, and -1 is the lower Frechet bound.
 
+    Source: Kolev, Ferreira and Aguilera.
+
     Examples
     --------
     >>> round(Clayton(2).tail_dependence().lower, 4)

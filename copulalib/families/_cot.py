@@ -25,6 +25,8 @@ class Cot(Archimedean):
     One parameter sets both tails: 2^(-1/theta) below and 2 - 2^(1/theta) above. Kendall's tau is
     1 - 8 / (pi^2 theta), at least 0.19, so the family does not contain independence.
 
+    Source: Pirmoradian and Hamzah.
+
     Examples
     --------
     >>> round(Cot(1).kendall_tau(), 4)

@@ -24,6 +24,8 @@ class Frank(Archimedean):
     It has no tail dependence and equals its survival copula. Changing the sign of theta reflects
     it in one axis, and 0 is independence.
 
+    Source: Kolev, Ferreira and Aguilera.
+
     Examples
     --------
     >>> round(Frank(10).kendall_tau(), 4)

@@ -21,6 +21,8 @@ class BB5(ExtremeValue):
     Here X = (-log u)^theta and Y = (-log v)^theta, with theta >= 1 and delta >= 0. Only the upper
     tail is dependent. It is ``Galambos(delta)`` at theta = 1 and ``Gumbel(theta)`` at delta = 0.
 
+    Source: Lennartsson and Shu, Section 3.2.
+
     Examples
     --------
     >>> round(BB5(2, 1.5).tail_dependence().upper, 4)
@@ -90,6 +92,8 @@ class Galambos(ExtremeValue):
     """C(u, v) = uv exp((x^-theta + y^-theta)^(-1/theta)) with x = -log u, y = -log v; theta >= 0.
 
     The upper tail coefficient is 2^(-1/theta), and theta = 0 is independence.
+
+    Source: Lennartsson and Shu, Section 3.2.
 
     Examples
     --------

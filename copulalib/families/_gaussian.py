@@ -17,7 +17,10 @@ from copulalib.families._elliptical import RHO, Elliptical
 class Gaussian(Elliptical):
     """The copula of a normal pair with correlation rho, for -1 <= rho <= 1.
 
-    It has no tail dependence, except at the two ends, which are the Frechet bounds.
+    C(u, v) = Phi_rho(Phi^-1(u), Phi^-1(v)), with the standard normal cdfs of a pair and of one
+    variable. It has no tail dependence, except at the two ends, which are the Frechet bounds.
+
+    Source: Kolev, Ferreira and Aguilera.
 
     Examples
     --------

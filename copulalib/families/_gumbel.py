@@ -22,6 +22,8 @@ class Gumbel(Archimedean, ExtremeValue):
     The upper tail coefficient is 2 - 2^(1/theta), and theta = 1 is independence. These are the only
     copulas that are both Archimedean and extreme-value.
 
+    Source: Kolev, Ferreira and Aguilera.
+
     Examples
     --------
     >>> Gumbel(2).kendall_tau()

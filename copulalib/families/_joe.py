@@ -21,6 +21,8 @@ class Joe(Archimedean):
     The upper tail coefficient is 2 - 2^(1/theta), and theta = 1 is independence. At the same
     Kendall's tau, more of the dependence lies in that tail than for `Gumbel`.
 
+    Source: Lennartsson and Shu, Section 3.1.
+
     Examples
     --------
     >>> round(Joe(2).kendall_tau(), 4)

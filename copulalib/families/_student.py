@@ -17,6 +17,7 @@ from copulalib.families._frailty import log_gamma
 from copulalib.families._t_distribution import Quantile, quantile, tail_probability
 
 _NODES, _WEIGHTS = leggauss(18)
+#: The width of a panel of `_wedge`, each of which gets these nodes.
 _PANEL = 1.25
 
 
@@ -24,8 +25,11 @@ _PANEL = 1.25
 class StudentT(Elliptical):
     """The copula of a bivariate t pair with correlation rho and any real df > 0.
 
-    The two variables share one random scale, so all four corners are dependent, even at rho = 0.
-    It tends to ``Gaussian(rho)`` as df grows.
+    C(u, v) = T_rho(T^-1(u), T^-1(v)), with the t cdfs of a pair and of one variable. The two
+    variables share one random scale, so all four corners are dependent, even at rho = 0. It
+    tends to ``Gaussian(rho)`` as df grows.
+
+    Source: Kolev, Ferreira and Aguilera.
 
     Examples
     --------

@@ -1,12 +1,12 @@
 """From prices to the nearly independent observations that a copula models."""
 
-from . import datasets
-from ._devolatilize import Devolatilized, devolatilize
-from ._garch import GarchResult, garch_filter
-from ._options import margrabe_price, terminal_prices
-from ._reading import read_prices
-from ._returns import log_returns
-from ._risk import VarBacktest, backtest_var
+from copulalib.finance import datasets
+from copulalib.finance._devolatilize import Devolatilized, devolatilize
+from copulalib.finance._garch import GarchResult, garch_filter
+from copulalib.finance._options import margrabe_price, terminal_prices
+from copulalib.finance._reading import read_prices
+from copulalib.finance._returns import log_returns
+from copulalib.finance._risk import VarBacktest, backtest_var
 
 __all__ = [
     "Devolatilized",

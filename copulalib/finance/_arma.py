@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ._polish import polish
+from copulalib.finance._polish import polish
 
 # Partial autocorrelations inside (-1, 1) make a model stationary and invertible.
 _LARGEST_PARTIAL = 0.999

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._tables import Layout, checked_returns, refuse
+from copulalib.finance._tables import Layout, checked_returns, refuse
 
 #: The bandwidths among which cross-validation chooses, in observations.
 _BANDWIDTHS = np.round(2 * 2 ** np.linspace(0, 7, 29), 1)

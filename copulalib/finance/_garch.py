@@ -6,9 +6,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from ._margin import Margin, Order, fit_margin
-from ._tables import Layout, checked_returns, row_label
-from ._variance import Errors
+from copulalib.finance._arma_garch import ArmaGarch, Order, fit_arma_garch
+from copulalib.finance._tables import Layout, checked_returns, row_label
+from copulalib.finance._variance import Errors
 
 _FEWEST_RETURNS = 50
 _LONGEST_LAG = 10
@@ -77,7 +77,7 @@ def garch_filter(
             f"A GARCH model needs at least {_FEWEST_RETURNS} returns, but there are "
             f"{len(table)}. Choose a longer period."
         )
-    margins = {}
+    models = {}
     for name, column in table.items():
         values = column.to_numpy()
         if np.ptp(values) <= 1e-10 * np.abs(values).max():
@@ -85,8 +85,8 @@ def garch_filter(
                 f"Column {name!r} is constant, so it has no volatility to model. Leave it out."
             )
         orders = _order(arma, name, "arma", 0), _order(garch, name, "garch", 1)
-        margins[name] = fit_margin(values, *orders, errors, mean == "constant")
-    return GarchResult(margins, table, 0, Layout.of(returns))
+        models[name] = fit_arma_garch(values, *orders, errors, mean == "constant")
+    return GarchResult(models, table, 0, Layout.of(returns))
 
 
 class GarchResult:
@@ -116,18 +116,19 @@ class GarchResult:
     """
 
     def __init__(
-        self, margins: dict[Hashable, Margin], history: pd.DataFrame, first: int, layout: Layout
+        self, models: dict[Hashable, ArmaGarch], history: pd.DataFrame, first: int, layout: Layout
     ) -> None:
-        self._margins, self._history = margins, history
+        """Filter all of `history`, and report on its rows from position `first`."""
+        self._models, self._history = models, history
         mean, volatility = history.copy(), history.copy()
-        for name, margin in margins.items():
-            mean[name], volatility[name] = margin.moments(history[name].to_numpy())
+        for name, model in models.items():
+            mean[name], volatility[name] = model.moments(history[name].to_numpy())
         self._residuals = ((history - mean) / volatility).iloc[first:]
         self.residuals = layout.restore(self._residuals.copy())
         self.mean = layout.restore(mean.iloc[first:])
         self.volatility = layout.restore(volatility.iloc[first:])
 
-        params = pd.DataFrame({name: margin.params() for name, margin in margins.items()})
+        params = pd.DataFrame({name: model.params() for name, model in models.items()})
         rows = sorted(params.index, key=lambda row: _PARAMETER_ORDER.index(row.strip("0123456789")))
         self._params = params.loc[rows].fillna(0.0)
         self.params: Any = (
@@ -136,12 +137,12 @@ class GarchResult:
         self.orders = pd.DataFrame(
             [
                 (m.arma.ar.size, m.arma.ma.size, m.garch.alpha.size, m.garch.beta.size)
-                for m in margins.values()
+                for m in models.values()
             ],
             index=history.columns,
             columns=["ar", "ma", "alpha", "beta"],
         )
-        self.converged = all(m.arma.converged and m.garch.converged for m in margins.values())
+        self.converged = all(m.converged for m in models.values())
 
     def apply(self, later: Any) -> "GarchResult":
         """Carry the filter on through later returns, without refitting.
@@ -179,7 +180,7 @@ class GarchResult:
                 f"The later returns start at {row_label(table.index[0])}. Pass only those "
                 f"after {row_label(past.index[-1])}, where the filtered returns end."
             )
-        return GarchResult(self._margins, pd.concat([past, table]), len(past), layout)
+        return GarchResult(self._models, pd.concat([past, table]), len(past), layout)
 
     def diagnostics(self, lags: int = 10) -> pd.DataFrame:
         """Test whether the residuals look like independent noise.
@@ -236,16 +237,16 @@ class GarchResult:
         'GARCH(1, 1)'
         """
         columns = {}
-        for name, margin in self._margins.items():
-            params = margin.params()
+        for name, model in self._models.items():
+            params = model.params()
             columns[name] = {
-                "Mean model": f"ARMA({margin.arma.ar.size}, {margin.arma.ma.size})",
-                "Variance model": f"GARCH({margin.garch.alpha.size}, {margin.garch.beta.size})",
-                "Errors": "normal" if margin.garch.df is None else "t",
+                "Mean model": f"ARMA({model.arma.ar.size}, {model.arma.ma.size})",
+                "Variance model": f"GARCH({model.garch.alpha.size}, {model.garch.beta.size})",
+                "Errors": "normal" if model.garch.df is None else "t",
                 **{
                     row: f"{params[row]:.3g}" if row in params else "" for row in self._params.index
                 },
-                "Converged": "yes" if margin.arma.converged and margin.garch.converged else "no",
+                "Converged": "yes" if model.converged else "no",
             }
         return pd.DataFrame(columns)
 

@@ -1,12 +1,11 @@
 """Price the option to exchange one share for another. Time is counted in days."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import ndtr, ndtri
 
 from copulalib.core import Copula
+from copulalib.core._evaluation import Seed
 
 
 def margrabe_price(spot: ArrayLike, volatility: ArrayLike, rho: float, days: float) -> float:
@@ -40,7 +39,7 @@ def terminal_prices(
     *,
     garch: ArrayLike | None = None,
     rate: float | None = 0.0,
-    rng: Any = None,
+    rng: Seed = None,
 ) -> np.ndarray:
     r"""Simulate `n` pairs of prices `days` days ahead, as an array of shape (n, 2).
 

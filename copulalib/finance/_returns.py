@@ -5,7 +5,7 @@ from typing import TypeVar, cast
 import numpy as np
 import pandas as pd
 
-from ._tables import as_table, refuse, row_label
+from copulalib.finance._tables import as_dates, as_table, refuse, row_label, spans
 
 Prices = TypeVar("Prices", pd.Series, pd.DataFrame)
 
@@ -21,8 +21,9 @@ def log_returns(
     Parameters
     ----------
     prices : Series or DataFrame
-        One column per asset. A ``DatetimeIndex`` is put in ascending order; any
-        other index is taken to run from oldest to newest.
+        One column per asset. Dates (a ``DatetimeIndex``, periods, date objects or text
+        such as ``"2024-01-31"``) are put in ascending order; any other index is taken to
+        run from oldest to newest.
     drop_overnight : bool
         For intraday prices: drop each return that spans two calendar days.
     drop_closed : bool
@@ -47,7 +48,7 @@ def log_returns(
     >>> returns.attrs["dropped_days"]
     1
     """
-    table = _in_time_order(as_table(prices, "prices"))
+    table = in_time_order(as_table(prices, "prices"))
     refuse(
         (table <= 0) | (table == np.inf),
         "non-positive or infinite price(s)",
@@ -58,7 +59,8 @@ def log_returns(
     if len(traded) < 2:
         raise ValueError(
             f"A return needs two rows with a price in every column, but {len(traded)} of "
-            f"{len(table)} remain. Check that the columns overlap in time and that they move."
+            f"{len(table)} remain ({spans(table)}). Check that the columns overlap in time and "
+            "that they move."
         )
     every_return = (traded / traded.shift()).iloc[1:].apply(np.log)
     returns = every_return[_same_day(traded.index)] if drop_overnight else every_return
@@ -74,21 +76,22 @@ def log_returns(
     return cast(Prices, result)
 
 
-def _in_time_order(table: pd.DataFrame) -> pd.DataFrame:
-    if not isinstance(table.index, pd.DatetimeIndex):
+def in_time_order(table: pd.DataFrame) -> pd.DataFrame:
+    """Sort the rows by date, if they have dates."""
+    if (dates := as_dates(table.index)) is None:
         return table
-    if table.index.hasnans:
+    if dates.hasnans:
         raise ValueError("Some prices have no date (NaT in the index). Date or drop those rows.")
-    if table.index.has_duplicates:
-        date = row_label(table.index[table.index.duplicated()][0])
+    if dates.has_duplicates:
+        date = row_label(dates[dates.duplicated()][0])
         raise ValueError(f"The date {date} occurs more than once. Keep one row for each date.")
-    return table.sort_index()
+    return table.iloc[dates.argsort()]
 
 
 def _same_day(times: pd.Index) -> np.ndarray:
     """Flag the steps from one time to the next that stay within a calendar day."""
-    if isinstance(times, pd.DatetimeIndex):
-        days = times.normalize()
+    if (dates := as_dates(times)) is not None:
+        days = dates.normalize()
         within = np.asarray(days[1:] == days[:-1])
         if within.any():
             return within

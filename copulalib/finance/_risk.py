@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 from scipy.special import chdtrc, rel_entr
 
-from ._tables import row_label
+from copulalib.finance._tables import out_of_order, row_label
 
 
 class VarBacktest(NamedTuple):
@@ -117,9 +117,6 @@ def _checked_exceptions(exceptions: Any) -> np.ndarray:
             f"{days[unclear].tolist()[0]!r}. Pass a comparison such as returns < -var, with "
             "no missing days."
         )
-    dates = days.index
-    if isinstance(dates, pd.DatetimeIndex) and not (
-        dates.is_monotonic_increasing and dates.is_unique
-    ):
+    if out_of_order(days.index):
         raise ValueError("The exceptions must run oldest first, one per date. Use sort_index().")
     return days.to_numpy(dtype=int)

@@ -1,5 +1,6 @@
 """Checks shared by everything that takes a table of prices or returns."""
 
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -38,20 +39,50 @@ def refuse(bad: pd.DataFrame, problem: str, cure: str) -> None:
 
 def row_label(row: object) -> str:
     """Spell a row's label as a person would: a date without its midnight."""
-    return str(row).removesuffix(" 00:00:00")
+    return re.sub(r" 00:00:00([-+]\d\d:\d\d)?$", "", str(row))
+
+
+def spans(table: pd.DataFrame) -> str:
+    """Say from which row to which each column has values."""
+
+    def span(name: object, rows: pd.Index) -> str:
+        if rows.empty:
+            return f"{name!r} is empty"
+        return f"{name!r} runs from {row_label(rows[0])} to {row_label(rows[-1])}"
+
+    return "; ".join(span(name, column.dropna().index) for name, column in table.items())
+
+
+def as_dates(index: pd.Index) -> pd.DatetimeIndex | None:
+    """Return the dates that an index holds as stamps, periods, date objects or ISO text."""
+    if isinstance(index, pd.DatetimeIndex):
+        return index
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    kind = index.inferred_type
+    if kind in ("date", "datetime") or (kind == "string" and index.str.match(r"\d{4}-\d\d").all()):
+        try:
+            return pd.to_datetime(index, format="ISO8601")
+        except ValueError:  # not dates after all, or dates in several zones
+            return None
+    return None
+
+
+def out_of_order(index: pd.Index) -> bool:
+    """Tell whether an index of dates repeats one, or steps back."""
+    dated = isinstance(index, pd.DatetimeIndex)
+    return dated and not (index.is_monotonic_increasing and index.is_unique)
 
 
 def checked_returns(returns: Any) -> pd.DataFrame:
+    """Return finite returns, oldest first, as a DataFrame."""
     table = as_table(returns, "returns")
     refuse(
         ~(table.abs() < np.inf),
         "missing or infinite return(s)",
         "Drop those rows, or take returns with log_returns, which aligns the dates.",
     )
-    dates = table.index
-    if isinstance(dates, pd.DatetimeIndex) and not (
-        dates.is_monotonic_increasing and dates.is_unique
-    ):
+    if out_of_order(table.index):
         raise ValueError("The returns must run oldest first, one row per date. Use sort_index().")
     return table
 

@@ -7,7 +7,7 @@ from typing import Any, Literal
 import numpy as np
 from scipy.special import loggamma
 
-from ._polish import polish
+from copulalib.finance._polish import polish
 
 Errors = Literal["normal", "t"]
 

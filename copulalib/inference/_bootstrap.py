@@ -30,9 +30,8 @@ def replicates(
     Every batch has its own seed, so the result does not depend on how many workers share them.
     """
     sizes = np.diff([*range(0, count(n_boot, "n_boot", 1), _BATCH), n_boot])
-    seeds = np.random.SeedSequence(np.random.default_rng(rng).integers(2**63, size=2)).spawn(
-        len(sizes)
-    )
+    entropy = np.random.default_rng(rng).integers(2**63, size=2)
+    seeds = np.random.SeedSequence(entropy).spawn(len(sizes))
     batches = Parallel(n_jobs=n_jobs, return_as="generator")(
         delayed(_batch)(calculate, copula, sample, size, seed)
         for size, seed in zip(sizes, seeds, strict=True)

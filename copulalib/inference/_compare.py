@@ -52,7 +52,9 @@ def compare(
     ['Clayton', 'Gumbel', 'Independence']
     """
     names = [statistics] if isinstance(statistics, str) else list(statistics)
-    measures = [Distance.of(name) for name in names + [by] * (by not in ("aic", "bic", "loglik"))]
+    if by not in ("aic", "bic", "loglik"):
+        names.append(by)
+    measures = [Distance.of(name) for name in names]
     results = _fitted(models, data, method)
     with ieee():
         rows = {

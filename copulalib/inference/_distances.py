@@ -74,13 +74,8 @@ def _kendall(copula: Copula, sample: Sample) -> float:
         model = CubicSpline(roots, copula.kendall_function(roots**2))(np.sqrt(levels))
     else:
         model = copula.kendall_function(levels)
-    return (
-        n
-        * float(
-            np.sum((model[1:] - empirical) ** 3 - (model[:-1] - empirical) ** 3) + model[0] ** 3
-        )
-        / 3
-    )
+    cubes = (model[1:] - empirical) ** 3 - (model[:-1] - empirical) ** 3
+    return n * float(np.sum(cubes) + model[0] ** 3) / 3
 
 
 #: Distances between the empirical copula and the model, on a set of points.

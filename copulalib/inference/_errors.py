@@ -28,6 +28,14 @@ def inverse_information(scores: Callable[[Array], Array], point: Array, steps: A
     return np.asarray(np.linalg.inv(information), dtype=float)
 
 
+def delta_method(
+    values: Callable[[Array], Array], point: Array, steps: Array, covariance: Array
+) -> Array:
+    """The variance of each of `values`, given the covariance of the coordinates."""
+    jacobian = slopes(values, point, steps)
+    return np.einsum("ki,kl,li->i", jacobian, covariance, jacobian)
+
+
 def mean_at_or_above(values: Array, margin: Margin) -> Array:
     """For each observation, the sum of `values` over those ranked at least as high, over n.
 

@@ -74,6 +74,8 @@ def _is_plain(model: Copula) -> bool:
 
 
 class Likelihood(Estimator):
+    """Maximise the sum of log c(u, v) over the sample."""
+
     def _estimate(self, sample: Sample) -> Minimum:
         def loss(copula: Copula) -> float:
             reduced = copula._reduced()
@@ -89,6 +91,8 @@ class Likelihood(Estimator):
 
 @dataclass(frozen=True)
 class MinimumDistance(Estimator):
+    """Bring the copula as near to the sample as `distance` can tell."""
+
     distance: Distance
 
     def _estimate(self, sample: Sample) -> Minimum:

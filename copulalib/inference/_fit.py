@@ -33,6 +33,9 @@ def fit(
 ) -> FitResult:
     """Estimate the parameters of `model` from pairs of observations.
 
+    By default it maximises the pseudo-likelihood, the sum of log c(u_i, v_i) over the
+    pseudo-observations: Genest, Ghoudi and Rivest (1995), as cited in Kolev, Ferreira and Aguilera.
+
     Parameters
     ----------
     model

@@ -12,10 +12,10 @@ from copulalib.core._logs import Array, ieee
 from copulalib.core._prob import Prob
 from copulalib.empirical._data import Data, as_pairs
 from copulalib.inference import _search
-from copulalib.inference._errors import inverse_information, slopes, steps_inside
+from copulalib.inference._errors import delta_method, inverse_information, slopes, steps_inside
 from copulalib.inference._estimator import Likelihood
 from copulalib.inference._joint import JointDistribution
-from copulalib.inference._margin import MarginModel
+from copulalib.inference._margin_model import MarginModel
 from copulalib.inference._report import Report
 from copulalib.inference._sample import Margin, Sample
 from copulalib.inference._space import Space
@@ -138,8 +138,7 @@ class JointFitResult(Report):
             covariance = inverse_information(scores, self._point, steps)
             if self.method == "ifm":
                 covariance = covariance @ np.atleast_2d(np.cov(scores(self._point))) @ covariance.T
-        jacobian = slopes(self._values, self._point, steps)
-        variances = np.einsum("ki,kl,li->i", jacobian, covariance, jacobian) / self.nobs
+        variances = delta_method(self._values, self._point, steps, covariance) / self.nobs
         return np.sqrt(np.where(variances > 0, variances, np.nan))
 
 
@@ -151,6 +150,10 @@ def fit_joint(
     fixed: Iterable[str] | None = None,
 ) -> JointFitResult:
     """Estimate a copula and two parametric margins from raw observations.
+
+    The log-likelihood is the sum of log c(F(x), G(y)) + log f(x) + log g(y) over the rows.
+
+    Source: Kolev, Ferreira and Aguilera.
 
     Parameters
     ----------

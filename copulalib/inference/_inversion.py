@@ -8,6 +8,7 @@ from scipy import optimize
 
 from copulalib.core._copula import Copula
 from copulalib.core._logs import Array
+from copulalib.empirical import kendall_tau
 from copulalib.families import StudentT
 from copulalib.inference._errors import mean_at_or_above, slopes
 from copulalib.inference._estimator import Estimator, Likelihood
@@ -71,7 +72,7 @@ class RhoInversion(Inversion):
         return copula.spearman_rho()
 
     def _of_sample(self, sample: Sample) -> float:
-        return float(np.corrcoef(sample.u.p, sample.v.p)[0, 1])
+        return sample.correlation
 
     def _influence(self, sample: Sample) -> Array:
         u, v = sample.u.p, sample.v.p
@@ -97,6 +98,4 @@ def tau_estimator(space: Space) -> Estimator:
 
 
 def _sample_tau(sample: Sample) -> float:
-    from scipy.stats import kendalltau  # Slow to import, and rarely needed.
-
-    return float(kendalltau(sample.first.ranks, sample.second.ranks).statistic)
+    return kendall_tau(np.column_stack([sample.first.ranks, sample.second.ranks]))

@@ -81,7 +81,7 @@ class JointDistribution:
         x, y = np.broadcast_arrays(np.asarray(x, dtype=float), np.asarray(y, dtype=float))
         with ieee():
             total = first.logpdf(x.ravel()) + second.logpdf(y.ravel())
-            u, v = uniform(first, x.ravel()), uniform(second, y.ravel())
+            u, v = to_uniform(first, x.ravel()), to_uniform(second, y.ravel())
             inside = np.isfinite(u.logit + v.logit)
             edge = ~inside & (total > -np.inf)
             total[inside] += copula._logpdf(u[inside], v[inside])
@@ -104,7 +104,7 @@ class JointDistribution:
         return MonteCarloEstimate.of(function(*self.sample(count(n, "n", 2), rng).T))
 
 
-def uniform(margin: Any, x: Array, *parameters: float) -> Prob:
+def to_uniform(margin: Any, x: Array, *parameters: float) -> Prob:
     """F(x), taken from the survival function in the upper half so that it does not round to 1."""
     below, above = margin.cdf(x, *parameters), margin.sf(x, *parameters)
     return from_tail(np.minimum(below, above), above < below)

@@ -65,8 +65,9 @@ def lr_test(
 ) -> LRTestResult:
     """Test a model against a larger one that contains it.
 
-    The bootstrap draws from the restricted fit, and fits both models to every replicate.
-    ``n_boot=0`` skips it and gives only the chi-square p-value.
+    The statistic is twice the gain in log-likelihood. The bootstrap draws from the restricted fit,
+    and fits both models to every replicate. ``n_boot=0`` skips it and gives only the chi-square
+    p-value.
 
     Parameters
     ----------

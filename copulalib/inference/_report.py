@@ -80,7 +80,8 @@ class Report:
             name = parameter.name
             value, error = estimates[name], errors[name]
             if math.isnan(error):
-                missing += [] if name in self.at_bound + self.unidentified else [name]
+                if name not in self.at_bound + self.unidentified:
+                    missing.append(name)
             elif parameter.scale is DEGREES and error > value / 10:
                 reach = 1.96 * error / value
                 low, high = value / (1 + reach), value / (1 - reach) if reach < 1 else math.inf
@@ -129,11 +130,9 @@ class Report:
 
     def _table(self) -> pd.DataFrame:
         def text(value: float) -> str:
-            return (
-                ""
-                if math.isnan(value)
-                else format(value, ".2e" if 0 < abs(value) < 1e-3 else "z.3f")
-            )
+            if math.isnan(value):
+                return ""
+            return format(value, ".2e" if 0 < abs(value) < 1e-3 else "z.3f")
 
         estimates = self.params.mask(self.params.index.isin(self.unidentified))
         return pd.concat([estimates, self.std_errors], axis=1).map(text)

@@ -9,7 +9,7 @@ import pandas as pd
 from copulalib.core._copula import Copula
 from copulalib.core._logs import Array, ieee
 from copulalib.inference._bootstrap import replicates
-from copulalib.inference._errors import slopes, steps_inside
+from copulalib.inference._errors import delta_method, steps_inside
 from copulalib.inference._estimator import Estimator, Likelihood, log_likelihood
 from copulalib.inference._report import Report
 from copulalib.inference._sample import Sample
@@ -78,7 +78,7 @@ class FitResult(Report):
     def notes(self) -> tuple[str, ...]:
         """Reasons for care in reading this fit, in words. Asking for them computes `std_errors`."""
         notes = [*super().notes, *(self._notes_on_bias() if self.n_params else [])]
-        if self.at_bound and self._correlation < 0 and self.copula.spearman_rho() > -1e-9:
+        if self.at_bound and self._sample.correlation < 0 and self.copula.spearman_rho() > -1e-9:
             notes.append(
                 "The data are negatively dependent and this model is not: "
                 'try a reflection, Reflected(model, "u") or Reflected(model, "v").'
@@ -90,7 +90,7 @@ class FitResult(Report):
         sample, n = self._sample, self.nobs
         if self._has_many_ties():
             yield "The data have many ties, which bias the estimates; the errors leave that out."
-        if sample.margins != "given" and n * (1 - abs(self._correlation)) < 15:
+        if sample.margins != "given" and n * (1 - abs(sample.correlation)) < 15:
             yield "There are few pairs for dependence this strong, so the estimates are biased."
         if sample.margins == "kernel":
             yield "Kernel margins bias the estimates; the errors leave that out."
@@ -114,10 +114,6 @@ class FitResult(Report):
             np.isneginf(self.copula.logpdf(ends[:, None], ends)).any()
         )
 
-    @cached_property
-    def _correlation(self) -> float:
-        return float(np.corrcoef(self._sample.u.p, self._sample.v.p)[0, 1])
-
     def _label(self) -> str:
         return self.copula._label()
 
@@ -135,8 +131,9 @@ class FitResult(Report):
             values = replicates(lambda s: refit(s)._values(), self.copula, self._sample, 200, 0, 1)
             variances = values.var(axis=0, ddof=1)
         else:
-            jacobian = slopes(lambda z: np.array(space.copula(z)._values()), point, steps)
-            variances = np.einsum("ki,kl,li->i", jacobian, covariance, jacobian)
+            variances = delta_method(
+                lambda z: np.array(space.copula(z)._values()), point, steps, covariance
+            )
         reported = np.array(space.free)[moving]
         errors[reported] = np.sqrt(variances[reported])
         return errors

@@ -48,6 +48,8 @@ class Margin:
 
 @dataclass(frozen=True, eq=False)
 class Sample:
+    """Two margins, and how their values were obtained from the data."""
+
     first: Margin
     second: Margin
     margins: Margins
@@ -94,6 +96,11 @@ class Sample:
         """The empirical copula at `steps`."""
         ranks = self.first.ranks, self.second.ranks
         return count_below(*ranks, *ranks) / self.n
+
+    @cached_property
+    def correlation(self) -> float:
+        """The correlation of u and v: Spearman's rho, if they are ranks."""
+        return float(np.corrcoef(self.u.p, self.v.p)[0, 1])
 
     def same_as(self, other: Sample) -> bool:
         return np.array_equal(self.u.p, other.u.p) and np.array_equal(self.v.p, other.v.p)

@@ -53,6 +53,7 @@ class Space:
                 self._sticks[parameter.simplex] -= value
 
     def copula(self, point: Iterable[float]) -> Copula:
+        """The model at the given coordinates."""
         values, sticks = list(self.values), dict(self._sticks)
         for k, z in enumerate(point):
             parameter, (low, high) = self.parameters[self.free[k]], self._ranges[k]
@@ -107,9 +108,8 @@ class Space:
         """Which coordinates can be moved a long way without changing the copula."""
 
         def probe(z: Array) -> Array:
-            return self.copula(np.clip(z, self.low, self.high)).cdf(
-                [0.1, 0.4, 0.8], [0.15, 0.7, 0.9]
-            )
+            copula = self.copula(np.clip(z, self.low, self.high))
+            return copula.cdf([0.1, 0.4, 0.8], [0.15, 0.7, 0.9])
 
         here, moves = probe(point), np.diag(self.high - self.low) / 2
         changes = [np.abs([probe(point + h) - here, probe(point - h) - here]).max() for h in moves]

@@ -3,12 +3,12 @@
 Matplotlib is loaded on first use, and its settings change only in `use_style`.
 """
 
-from ._density import density, surface
-from ._levels import level_curves, tail_copula
-from ._quantiles import kplot, qq
-from ._scatter import scatter, scatter_hist
-from ._style import COLORS, panels, use_style
-from ._three_panel import three_panel
+from copulalib.plots._density import density, surface
+from copulalib.plots._levels import level_curves, tail_copula
+from copulalib.plots._quantiles import kplot, qq
+from copulalib.plots._scatter import scatter, scatter_hist
+from copulalib.plots._style import COLORS, panels, use_style
+from copulalib.plots._three_panel import three_panel
 
 __all__ = [
     "COLORS",

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 from scipy.special import ndtr
 
-from ..core._copula import check_copula
-from ..inference import JointDistribution
-from ._drawing import (
+from copulalib.core._copula import check_copula
+from copulalib.inference import JointDistribution
+from copulalib.plots._drawing import (
     DIVERGING,
     SEQUENTIAL,
     check_levels,
@@ -19,7 +19,7 @@ from ._drawing import (
     joint_grid,
     label_contours,
 )
-from ._style import INK, entitle, new_axes, square
+from copulalib.plots._style import INK, new_axes, set_plain_title, square
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -111,7 +111,7 @@ def density(
         ax.set(xlabel="$x$", ylabel="$y$", box_aspect=1)
         ax.spines[:].set_visible(True)
     elif margins == "uniform":
-        square(ax, 0, 1, [0, 0.5, 1])
+        square(ax)
         ax.set(xlabel="$u$", ylabel="$v$")
     else:
         square(ax, -3.5, 3.5, [-2, 0, 2])
@@ -125,7 +125,7 @@ def density(
     if colorbar:
         scale = ax.inset_axes((1.05, 0, 0.045, 1))
         ax.figure.colorbar(bands, cax=scale, ticks=heights, format="%g", label="Density")
-    entitle(ax, title)
+    set_plain_title(ax, title)
     return ax
 
 
@@ -191,7 +191,7 @@ def surface(
         values, top = copula.cdf(x, y), 1
     axes = new_axes((4.6, 3.9), "3d") if ax is None else ax
     draw_surface(axes, x, y, values, zmax or top, names, **colors)
-    entitle(axes, title)
+    set_plain_title(axes, title)
     return axes
 
 

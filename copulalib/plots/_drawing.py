@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from ..core._logs import Array
-from ..inference import JointDistribution
-from ._style import tick_label
+from copulalib.core._logs import Array
+from copulalib.inference import JointDistribution
+from copulalib.plots._style import tick_label
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

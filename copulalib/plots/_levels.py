@@ -7,13 +7,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ..core._copula import Copula, Corner
-from ..empirical import empirical_copula, empirical_tail_copula
-from ..empirical._data import Data, as_pairs
-from ..empirical._tails import tail_size
-from ..inference import JointDistribution
-from ._drawing import SEQUENTIAL, check_levels, colormap, draw_surface, joint_grid, label_contours
-from ._style import COLORS, INK, entitle, new_axes, square
+from copulalib.core._copula import Copula, Corner
+from copulalib.empirical import empirical_copula, empirical_tail_copula
+from copulalib.empirical._data import Data, as_pairs
+from copulalib.empirical._tails import tail_size
+from copulalib.inference import JointDistribution
+from copulalib.plots._drawing import (
+    SEQUENTIAL,
+    check_levels,
+    colormap,
+    draw_surface,
+    joint_grid,
+    label_contours,
+)
+from copulalib.plots._style import COLORS, INK, new_axes, set_plain_title, square
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -68,18 +75,18 @@ def level_curves(
         x, y = np.meshgrid(*2 * [np.linspace(0, 1, 201)])
         values = source.cdf(x, y) if isinstance(source, Copula) else empirical_copula(source, x, y)
     if ax is None:
-        ax = new_axes((3.8, 3.8))
+        ax = new_axes()
     lines = ax.contour(x, y, values, heights, colors=[color], linestyles=linestyle, linewidths=1.1)
     if label is not None:  # contours have no legend entry of their own
         ax.plot([], [], color=color, linestyle=linestyle, linewidth=1.1, label=label)
     if isinstance(source, JointDistribution):
         ax.set(xlabel="$x$", ylabel="$y$", box_aspect=1)
     else:
-        square(ax, 0, 1, [0, 0.5, 1])
+        square(ax)
         ax.set(xlabel="$u$", ylabel="$v$")
     if labels:
         label_contours(ax, lines)
-    entitle(ax, title)
+    set_plain_title(ax, title)
     return ax
 
 
@@ -126,7 +133,7 @@ def tail_copula(
         x, y = np.meshgrid(*2 * [np.linspace(0, k, min(k, 48) + 1).round() / k])
         values = empirical_tail_copula(pairs, x, y, k, corner)
     if ax is None:
-        ax = new_axes((3.8, 3.8))
+        ax = new_axes()
     if ax.name == "3d":
         draw_surface(ax, x, y, values, 1, ["$x$", "$y$", r"$\Lambda(x, y)$"])
     else:
@@ -134,7 +141,7 @@ def tail_copula(
         # Counts over k often equal a level exactly, which would make its contour ragged.
         values = values + 1e-9
         ax.contourf(x, y, values, _TAIL_LEVELS, colors=colors, extend="both")
-        square(ax, 0, 1, [0, 0.5, 1])
+        square(ax)
         ax.set(xlabel="$x$", ylabel="$y$")
         if values.max() > _TAIL_LEVELS[0]:
             lines = ax.contour(x, y, values, _TAIL_LEVELS, colors=INK, linewidths=0.4, alpha=0.6)
@@ -147,5 +154,5 @@ def tail_copula(
                 ha="center",
                 color=COLORS[6],
             )
-    entitle(ax, title)
+    set_plain_title(ax, title)
     return ax

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy import special
 
-from ..core._logs import Array
-from ..empirical._data import Data, as_columns
-from ..empirical._kendall import rows_dominated
-from ._style import COLORS, entitle, new_axes, square
+from copulalib.core._logs import Array
+from copulalib.empirical._data import Data, as_columns
+from copulalib.empirical._kendall import rows_dominated
+from copulalib.plots._style import COLORS, new_axes, set_plain_title, square
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -66,23 +66,25 @@ def qq(
     if np.isnan(expected).any():
         raise ValueError("The distribution has parameters outside their range; see SciPy's manual.")
     if ax is None:
-        ax = new_axes((3.8, 3.8))
+        ax = new_axes()
     _dots(ax, expected, values[:, 0], style)
     ax.plot(expected[[0, -1]], expected[[0, -1]], **_REFERENCE)
     name = "Normal" if distribution is None else "Model"
     ax.set(xlabel=f"{name} quantile", ylabel="Sample quantile", box_aspect=1)
-    entitle(ax, title)
+    set_plain_title(ax, title)
     return ax
 
 
 def kplot(data: Data, ax: Axes | None = None, *, title: str | None = None, **style: Any) -> Axes:
-    """Draw the Kendall plot of Genest and Boies, a QQ plot for dependence.
+    """Draw the Kendall plot, a QQ plot for dependence.
 
     H_i is the share of the other rows that are at most row i in both columns. The ordered H_i are
     plotted against W_(i:n), the expected order statistics of K_0(w) = w - w log w, the Kendall
     distribution of independence. Independent data follow the diagonal, comonotone data the dashed
     curve K_0, and countermonotone data the horizontal axis. Ties lift the points; to avoid that,
     pass ``pseudo_obs(data, ties="random")``.
+
+    Source: Genest and Boies (2003), as cited in Kolev, Ferreira and Aguilera.
 
     Parameters
     ----------
@@ -103,18 +105,18 @@ def kplot(data: Data, ax: Axes | None = None, *, title: str | None = None, **sty
     counts = np.sort(rows_dominated(data))
     alone = ax is None
     if ax is None:
-        ax = new_axes((3.8, 3.8))
+        ax = new_axes()
     shares = (counts - 1) / (counts.size - 1)
     _dots(ax, _expected_order_statistics(counts.size), shares, {"clip_on": False} | style)
     w = np.linspace(0, 1, 101) ** 2
     hidden = "" if alone else "_"  # Matplotlib leaves such labels out of a legend
     ax.plot(w, w - special.xlogy(w, w), "--", label=f"{hidden}Comonotone", **_REFERENCE)
     ax.plot([0, 1], [0, 1], label=f"{hidden}Independent", **_REFERENCE)
-    square(ax, 0, 1, [0, 0.5, 1])
+    square(ax)
     ax.set(xlabel="$W_{i:n}$", ylabel="$H_{(i)}$")
     if alone:
         ax.legend(loc="lower right")
-    entitle(ax, title)
+    set_plain_title(ax, title)
     return ax
 
 

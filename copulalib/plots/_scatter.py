@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ..empirical._data import Data, as_pairs
-from ._style import COLORS, entitle, new_axes, square
+from copulalib.empirical._data import Data, as_pairs
+from copulalib.plots._style import COLORS, literal, new_axes, set_plain_title, square
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -45,7 +45,7 @@ def scatter(data: Any, ax: Axes | None = None, *, title: str | None = None, **st
     if missing := np.count_nonzero(~np.isfinite(points).all(axis=1)):
         raise ValueError(f"{missing} row(s) have a missing or infinite value. Drop them first.")
     if ax is None:
-        ax = new_axes((3.8, 3.8))
+        ax = new_axes()
 
     # The more points, the smaller and fainter, so that crowding still shows.
     crowding = np.sqrt(len(points) / 500)
@@ -62,13 +62,14 @@ def scatter(data: Any, ax: Axes | None = None, *, title: str | None = None, **st
 
     uniform = points.min() >= 0 and points.max() <= 1
     if uniform:
-        square(ax, 0, 1, [0, 0.5, 1])
+        square(ax)
     ax.set_box_aspect(1)
-    named = isinstance(data, pd.DataFrame)
-    names = data.columns if named else ("$u$", "$v$") if uniform else ("$x$", "$y$")
-    ax.set_xlabel(str(names[0]), parse_math=not named)
-    ax.set_ylabel(str(names[1]), parse_math=not named)
-    entitle(ax, title)
+    if isinstance(data, pd.DataFrame):
+        xlabel, ylabel = map(literal, data.columns)
+    else:
+        xlabel, ylabel = ("$u$", "$v$") if uniform else ("$x$", "$y$")
+    ax.set(xlabel=xlabel, ylabel=ylabel)
+    set_plain_title(ax, title)
     return ax
 
 
@@ -97,6 +98,5 @@ def scatter_hist(
     beside.hist(points[:, 1], bins, orientation="horizontal", **look)
     above.set_axis_off()
     beside.set_axis_off()
-    if title is not None:
-        ax.set_title(title, y=1.21, parse_math=False)
+    set_plain_title(ax, title, y=1.21)
     return ax

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
@@ -15,7 +16,7 @@ if TYPE_CHECKING:
 COLORS = ("#0072B2", "#D55E00", "#009E73", "#E69F00", "#CC79A7", "#56B4E9", "#555555")
 
 INK = "#2B2B2B"
-WIDTH = 7.2  # inches: the book's text column
+_WIDTH = 7.2  # inches: the book's text column
 
 
 def use_style() -> None:
@@ -43,7 +44,7 @@ def use_style() -> None:
         set_matplotlib_formats("retina")
 
     settings: dict[Any, Any] = {
-        "figure.figsize": (WIDTH, 3.6),
+        "figure.figsize": (_WIDTH, 3.6),
         "figure.dpi": 100,
         "figure.facecolor": "white",
         "figure.constrained_layout.use": True,
@@ -117,10 +118,10 @@ def panels(
         raise ValueError(f"n and ncols must be at least 1, not {n} and {ncols}.")
     nrows = math.ceil(n / ncols)
     if height is None:
-        height = min(WIDTH / ncols + 0.1, 3.6)
+        height = min(_WIDTH / ncols + 0.1, 3.6)
     if "projection" in options:
         options["subplot_kw"] = {"projection": options.pop("projection")}
-    figure = plt.figure(figsize=(WIDTH, nrows * height), layout="constrained")
+    figure = plt.figure(figsize=(_WIDTH, nrows * height), layout="constrained")
     axes = list(figure.subplots(nrows, ncols, squeeze=False, **options).flat)
     for position in range(n, len(axes)):
         axes[position].remove()
@@ -129,15 +130,15 @@ def panels(
     return figure, axes[:n]
 
 
-def new_axes(size: tuple[float, float], projection: str | None = None) -> Any:
+def new_axes(size: tuple[float, float] = (3.8, 3.8), projection: str | None = None) -> Any:
     """Open a figure for a picture that stands alone."""
     import matplotlib.pyplot as plt
 
     return plt.figure(figsize=size, layout="constrained").add_subplot(projection=projection)
 
 
-def square(ax: Axes, low: float, high: float, ticks: list[float]) -> None:
-    """Frame the square [low, high] x [low, high]."""
+def square(ax: Axes, low: float = 0, high: float = 1, ticks: Sequence[float] = (0, 0.5, 1)) -> None:
+    """Frame the square [low, high] x [low, high], by default the unit square."""
     ax.set(xlim=(low, high), ylim=(low, high))
     ax.set_box_aspect(1)
     ax.set_xticks(ticks, [tick_label(tick) for tick in ticks])
@@ -150,7 +151,16 @@ def tick_label(value: float) -> str:
     return f"{value:g}".replace("-", "\N{MINUS SIGN}")
 
 
-def entitle(ax: Axes, title: str | None) -> None:
+def literal(name: object) -> str:
+    """Escape the dollar signs that Matplotlib would take for a formula.
+
+    Unlike ``parse_math=False``, this does not stick to a label that the user sets later.
+    """
+    text = str(name)
+    return text.replace("$", r"\$") if text.count("$") > 1 or r"\$" in text else text
+
+
+def set_plain_title(ax: Axes, title: str | None, **placing: Any) -> None:
     """Set a title as plain text, since it often holds the names of a user's columns."""
     if title is not None:
-        ax.set_title(title, parse_math=False)
+        ax.set_title(literal(title), **placing)

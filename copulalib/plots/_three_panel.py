@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
-from ..core._copula import Copula, check_copula
-from ._density import density, surface
-from ._style import COLORS, panels
+from copulalib.core._copula import Copula, check_copula
+from copulalib.plots._density import density, surface
+from copulalib.plots._style import COLORS, panels
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

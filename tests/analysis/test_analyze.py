@@ -76,3 +76,18 @@ def test_names_stay_text_in_every_form(prices):
     assert "&lt;script&gt;" in result._repr_html_()
     assert "\x1b" not in result.summary()
     assert json.loads(json.dumps(result.to_dict(), allow_nan=False))["columns"] == names
+
+
+@pytest.mark.parametrize(
+    "spell", [lambda d: d.astype(str), lambda d: d.to_period("D"), lambda d: d.tz_localize("CET")]
+)
+def test_newest_first_dates_in_other_forms(prices, spell):
+    usual = cl.analyze(prices, models=FEW, n_boot=9)
+    other = cl.analyze(prices.set_axis(spell(prices.index))[::-1], models=FEW, n_boot=9)
+    assert other.to_dict() == usual.to_dict()
+
+
+def test_rows_without_dates_are_noted_and_drawn(prices):
+    labels = pd.MultiIndex.from_product([["a$_$", "b"], range(150)])
+    result = cl.analyze(prices.set_axis(labels), models=FEW, n_boot=9)
+    assert "taken to run oldest first" in result.to_html()

@@ -603,3 +603,39 @@ def test_damage_gives_prices_or_a_message(tmp_path_factory, name, start, length,
         assert refusal(path).endswith(".")
     else:
         assert prices.index.is_monotonic_increasing and prices.index.is_unique
+
+
+def labelled(labels, prices, heading="Papier"):
+    days = pd.bdate_range("2020-01-01", periods=len(labels), name="Date")
+    return pd.DataFrame({heading: labels, "Close": prices.round(2)}, days).to_csv()
+
+
+WALK = 100 + np.random.default_rng(1).normal(size=60).cumsum()
+
+
+@pytest.mark.parametrize(
+    ("labels", "gap"),
+    [
+        (np.tile(["Gold", "Oil"], 30), 20),
+        (np.repeat(["Gold", "Oil"], 30), 20),
+        (np.repeat(["Gold", "Oil"], 30), 0),
+        (np.tile(["7203", "6758"], 30), 20),
+    ],
+)
+def test_assets_that_share_no_dates_are_not_spliced(write, read, labels, gap):
+    prices = WALK + gap * (labels == labels[0])
+    assert "'Papier' is ambiguous" in refusal(write(labelled(labels, prices)))
+    assert read(labelled(labels, prices, "ticker")).count().to_dict() == dict.fromkeys(labels, 30)
+
+
+@pytest.mark.parametrize(
+    "labels",
+    [
+        ["USD"] * 60,
+        np.tile(["Wed", "Thu", "Fri", "Mon", "Tue"], 12),
+        np.where(np.diff(WALK, prepend=100) > 0, "up", "down"),
+        ["split"] + [""] * 59,
+    ],
+)
+def test_harmless_labels_leave_one_series(read, labels):
+    np.testing.assert_array_equal(read(labelled(labels, WALK)).to_numpy().T, [WALK.round(2)])

@@ -45,10 +45,21 @@ def test_overnight_returns():
     [
         (pd.DataFrame({"oil": [1, 2, -37, 3]}, DAYS), "'oil' has 1 non-positive.*2020-01-08"),
         (pd.DataFrame({"a": [1, 2]}, DAYS[[0, 0]]), "2020-01-06 occurs more than once"),
-        (pd.DataFrame({"a": [1, np.nan], "b": [np.nan, 1]}), "overlap"),
+        (pd.DataFrame({"a": [1, np.nan], "b": [np.nan, 1]}), "'a' runs from 0 to 0.*overlap"),
+        (
+            pd.DataFrame({"a": [1, 2, np.nan, np.nan], "b": np.nan}, DAYS)[::-1],
+            "'a' runs from 2020-01-06 to 2020-01-07; 'b' is empty",
+        ),
         (pd.DataFrame({"date": DAYS, "a": 1.0}), "'date'.*set_index"),
     ],
 )
 def test_bad_prices(prices, message):
     with pytest.raises(ValueError, match=message):
         log_returns(prices)
+
+
+@pytest.mark.parametrize("dates", [DAYS.astype(str), DAYS.date, DAYS.to_period("D")])
+def test_dates_in_other_forms_are_sorted_and_kept(dates):
+    returns = log_returns(pd.Series([1, 2, 6, 24], dates)[::-1])
+    np.testing.assert_allclose(returns, np.log([2, 3, 4]))
+    assert list(returns.index) == list(dates[1:])

@@ -120,3 +120,20 @@ def test_a_bootstrap_from_several_parameters_fitted_to_many_ties_is_noted():
 
 def test_the_statistic_with_little_power_says_so():
     assert noted(cl.gof(cl.fit(cl.Clayton(), DATA), "ksad", n_boot=1, rng=1), "can miss")
+
+
+def test_only_errors_and_what_shows_them_start_a_bootstrap(monkeypatch):
+    calls = []
+
+    def counted(*arguments):
+        calls.append(arguments)
+        return np.array([[1.9], [2.1]])
+
+    monkeypatch.setattr("copulalib.inference._result.replicates", counted)
+    result = cl.fit(cl.Gumbel(), DATA, "cvm")
+    repr(result)
+    cl.compare([result, cl.Frank()], DATA, "cvm", statistics=["ks"])
+    assert not calls
+    result.summary()
+    result._repr_html_()
+    assert len(calls) == 1

@@ -1,3 +1,5 @@
+import io
+import re
 import subprocess
 import sys
 
@@ -46,13 +48,22 @@ def test_flat_and_spiky_densities_draw(copula, plot):
     assert (ax.get_title(), ax.get_xlim()) == ("A title", (0, 1))
 
 
-def test_names_stay_text():
-    name = r"US$ \oops{ A$"
+def plain_texts(ax):
+    """What is drawn as it stands; a formula is set letter by letter instead."""
+    svg = io.StringIO()
+    with plt.rc_context({"svg.fonttype": "none"}):
+        ax.figure.savefig(svg, format="svg")
+    return re.findall(r"<text[^>]*>([^<]+)</text>", svg.getvalue())
+
+
+@pytest.mark.parametrize("name", ["a", "US$", r"US$ \oops{ A$", r"a\$b", "$$$"])
+def test_names_stay_text_and_later_labels_may_be_maths(name):
     data = pd.DataFrame({name: [0.1, 0.5], "b": [0.2, 0.9]})
     ax = cl.plots.scatter(data, title=name)
-    ax.figure.canvas.draw()  # parsing the name as mathematics would raise
-    assert ax.get_xlabel() == name
+    assert plain_texts(ax).count(name) == 2
     np.testing.assert_array_equal(ax.collections[0].get_offsets(), data)
+    ax.set(xlabel="$u$", ylabel="$v$", title=r"$\tau$")
+    assert "$" not in "".join(plain_texts(ax))
 
 
 def test_panels_leave_no_empty_axes():

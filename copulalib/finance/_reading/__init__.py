@@ -6,6 +6,7 @@ A file passes through the modules in this order:
 - `_date_columns`, `_layout` and `_row_lengths`: where the dated rows are;
 - `_header` and `_assets`, with `_words`: which columns hold prices, and of what;
 - `_numbers`, and `_dates` with `_days` and `_times`: what the cells mean;
+- `_labels`: whether one series is really several;
 - `_joining`: one row per date and one column per asset.
 
 Each step either knows or raises a ValueError that says where it stopped and why.

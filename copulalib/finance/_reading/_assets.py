@@ -11,7 +11,7 @@ from ._header import PRICE_FIELDS, Heading, field_of, read_headings
 from ._layout import Table
 from ._numbers import is_missing, is_number, shapes
 from ._times import split_stamp
-from ._words import ASSET, COUNTER, NOUNS, REMARK, VAGUE, plain
+from ._words import ASSET, CALENDAR, COUNTER, NOUNS, REMARK, VAGUE, plain
 
 
 class Column(NamedTuple):
@@ -19,8 +19,13 @@ class Column(NamedTuple):
     cells: pd.Series
 
 
-def price_columns(table: Table, side_by_side: bool) -> list[tuple[str, pd.Series]]:
-    """Return each asset's name and cells. The name is "" if only the file can give it."""
+def price_columns(
+    table: Table, side_by_side: bool
+) -> tuple[list[tuple[str, pd.Series]], list[pd.Series]]:
+    """Return each asset's name and cells, and any columns that may yet turn out to name assets.
+
+    The name is "" if only the file can give it.
+    """
     headings = read_headings(table, side_by_side)
     columns = {
         n: Column(heading, table.body[n].rename(heading.text or n + 1))
@@ -35,9 +40,17 @@ def price_columns(table: Table, side_by_side: bool) -> list[tuple[str, pd.Series
         if n != key and _may_hold_prices(column, before_dates=n < table.date)
     ]
     chosen = _select(values) if key is None else _by_ticker(values, columns[key].cells)
-    if listed is None:
-        return chosen
-    return [(name, _rows_of_best_field(cells, listed)) for name, cells in chosen]
+    if listed is not None:
+        chosen = [(name, _rows_of_best_field(cells, listed)) for name, cells in chosen]
+    if key is not None:
+        return chosen, []
+    return chosen, [column.cells for column in columns.values() if _may_be_labels(column)]
+
+
+def _may_be_labels(column: Column) -> bool:
+    heading, cells = column
+    known = heading.field or plain(heading.text) in REMARK | CALENDAR
+    return not known and all(cell.isdecimal() or not is_number(cell) for cell in cells.head(3))
 
 
 def _by_ticker(values: list[Column], tickers: pd.Series) -> list[tuple[str, pd.Series]]:
@@ -121,7 +134,7 @@ def _may_hold_prices(column: Column, before_dates: bool) -> bool:
         )
         if before_dates and (not word or word in COUNTER or counts):
             return False
-        if word in ("year", "month", "day", "weekday", "week", "quarter"):
+        if word in CALENDAR:
             return False
     if word in REMARK:
         return all(is_number(cell) or is_missing(cell) for cell in some) and any(

@@ -39,7 +39,7 @@ def field_of(text: str) -> str:
     return next((field for field, words in _FIELDS.items() if spellings & words), "")
 
 
-def split_heading(text: str) -> Heading:
+def _split_heading(text: str) -> Heading:
     """Find a field at either end of a heading, the longest first."""
     if field := field_of(text):
         return Heading(text, "", field)
@@ -95,8 +95,10 @@ def _headings(rows: list[_Row], side_by_side: bool) -> list[Heading]:
         if fields := next(filter(_lists_fields, near), None):
             return _paired(main, fields)
         if near and repeated:
-            return [split_heading(f"{a} {b}".strip()) for a, b in zip(_spread(near[0]), main.cells)]
-        return [split_heading(cell) for cell in main.cells]
+            return [
+                _split_heading(f"{a} {b}".strip()) for a, b in zip(_spread(near[0]), main.cells)
+            ]
+        return [_split_heading(cell) for cell in main.cells]
 
     only_prices = all(field_of(cell) in PRICE_FIELDS for cell in main.filled)
     for row in near:
@@ -106,7 +108,7 @@ def _headings(rows: list[_Row], side_by_side: bool) -> list[Heading]:
     asset = _asset_in_title(rows[:at], side_by_side)
     if side_by_side and not asset and not re.search("(?i)dat|time", main.label):
         asset = main.label
-    headings = map(split_heading, main.cells)
+    headings = map(_split_heading, main.cells)
     return [h if h.asset else h._replace(asset=asset, certain=True) for h in headings]
 
 

@@ -14,7 +14,7 @@ import pandas as pd
 
 from ._grid import bad_cell, sample
 
-MISSING = re.compile(
+_MISSING = re.compile(
     r"|\.{1,3}|[$€£]? ?[-–—−]{1,3}|[:?…]|n[./]? ?[adv]\.?|k\. ?a\.?|nan|nat|<na>|null|none|nil"
     r"|missing|\\n|#n/?[avdb]( .*)?|#?н/д|(bank |market )?(holiday|closed)|no data",
     re.IGNORECASE,
@@ -35,7 +35,7 @@ _DIGITS = {
     ",": re.compile(rf"(?:\d*|{_GROUPED.format('.')})(?:,\d*)?"),
 }
 _EXPONENTIAL = re.compile(r"\d*[.,]?\d*[eE][-+]?\d+")
-_TO_NINES = str.maketrans("012345678#", "999999999#")
+_TO_NINES = str.maketrans("012345678", "999999999")
 
 
 class _Shape(NamedTuple):
@@ -77,7 +77,7 @@ def has_numbers(cells: pd.Series) -> bool:
 
 
 def is_missing(cell: str | None) -> bool:
-    return not cell or bool(MISSING.fullmatch(cell))
+    return not cell or bool(_MISSING.fullmatch(cell))
 
 
 def shapes(cells: Iterable[str]) -> tuple[np.ndarray, np.ndarray]:

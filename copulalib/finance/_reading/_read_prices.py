@@ -14,6 +14,7 @@ from ._dates import fits_format, read_stamps
 from ._file import read_grids
 from ._grid import quoted, sample
 from ._joining import Quotes, join
+from ._labels import check_labels
 from ._layout import Table, find_tables
 from ._numbers import proven_marks, read_numbers
 from ._times import time_zone
@@ -137,11 +138,18 @@ def _read_file(path: Path, options: _Options) -> list[Quotes]:
         stamps = read_stamps(table.stamps, options.dayfirst, options.date_format)
         others = table.body.drop(columns=table.date)
         marks = proven_marks(cell for _, cells in others.items() for cell in sample(cells))
-        for name, cells in price_columns(table, side_by_side=len(tables) > 1):
+        columns, doubtful = price_columns(table, side_by_side=len(tables) > 1)
+        found = []
+        for name, cells in columns:
             # Where commas separate the cells, a point is a decimal point.
             pointed = separator == "," and not marks and "," not in "".join(sample(cells))
             prices = read_numbers(cells, options.decimal, {"."} if pointed else marks)
-            series.append(Quotes(path, name, stamps.loc[cells.index].assign(price=prices)))
+            found.append(Quotes(path, name, stamps.loc[cells.index].assign(price=prices)))
+        for labels in doubtful:
+            beside = (q.rows for q, (_, cells) in zip(found, columns) if cells is not labels)
+            if (rows := next(beside, None)) is not None:
+                check_labels(labels, rows, alone=len(found) == 1)
+        series += found
     if not any(quotes.rows["price"].notna().any() for quotes in series):
         raise ValueError("No column holds prices. Give the file a column such as 'Close'.")
     return series

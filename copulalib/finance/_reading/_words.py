@@ -54,7 +54,8 @@ VOLUME = _words("""volume vol px_volume adj_volume volumen volumi wolumen umsatz
 EXTRA = _words("""change chg pct_change percent_change var variation veränderung return returns ret
     log_return bid ask px_bid px_ask vwap prev_close previous_close open_interest open_int
     dividend dividends stock_splits splits capital_gains market_cap total_volume trades""")
-COUNTER = _words("year month day weekday week quarter index no nr n id x row obs unnamed:0")
+CALENDAR = _words("year month day weekday week quarter")
+COUNTER = CALENDAR | _words("index no nr n id x row obs unnamed:0")
 
 MONTHS = [
     _words(names)

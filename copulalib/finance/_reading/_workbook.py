@@ -11,6 +11,7 @@ from typing import Any
 
 import pandas as pd
 
+from .._tables import row_label
 from ._grid import MAX_BYTES, MAX_CELLS, as_grid, quoted
 
 _UNCALCULATED = re.compile(rb"</f>(?:<v ?/>|<v></v>)?</c>")
@@ -117,7 +118,7 @@ def _text(value: object) -> str:
         # A stored number is never in doubt, so 1.234 must not look like thousands.
         return text + "e0" if "." in text and "e" not in text else text
     if isinstance(value, dt.datetime):
-        return str(value).removesuffix(" 00:00:00")
+        return row_label(value)
     return str(value).strip()
 
 

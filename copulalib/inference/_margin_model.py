@@ -8,7 +8,7 @@ import numpy as np
 from copulalib.core._logs import Array
 from copulalib.core._prob import Prob
 from copulalib.inference import _search
-from copulalib.inference._joint import uniform
+from copulalib.inference._joint import to_uniform
 
 
 class MarginModel:
@@ -49,7 +49,7 @@ class MarginModel:
         return self.family.logpdf(self.column, *self.values(point))
 
     def uniform(self, point: Array) -> Prob:
-        return uniform(self.family, self.column, *self.values(point))
+        return to_uniform(self.family, self.column, *self.values(point))
 
     def _support_keys(self, shapes: list[float]) -> list[str]:
         """The parameters that place a finite end of the support, where likelihood theory fails."""

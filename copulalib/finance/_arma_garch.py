@@ -6,23 +6,27 @@ from typing import Literal
 
 import numpy as np
 
-from ._arma import Arma, fit_arma
-from ._variance import Errors, Garch, fit_garch
+from copulalib.finance._arma import Arma, fit_arma
+from copulalib.finance._variance import Errors, Garch, fit_garch
 
 Order = tuple[int, int] | Literal["bic"]
 
-ARMA_CANDIDATES = list(product((0, 1, 2), (0, 1, 2)))
-GARCH_CANDIDATES = list(product((1, 2), (0, 1, 2)))
+_ARMA_CANDIDATES = list(product((0, 1, 2), (0, 1, 2)))
+_GARCH_CANDIDATES = list(product((1, 2), (0, 1, 2)))
 
 
 @dataclass(frozen=True)
-class Margin:
+class ArmaGarch:
     """A model of (returns - centre) / scale, so that units cannot affect the fit."""
 
     centre: float
     scale: float
     arma: Arma
     garch: Garch
+
+    @property
+    def converged(self) -> bool:
+        return self.arma.converged and self.garch.converged
 
     def moments(self, returns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return each day's mean and volatility given the days before it."""
@@ -44,18 +48,18 @@ class Margin:
         }
 
 
-def fit_margin(
+def fit_arma_garch(
     returns: np.ndarray, arma: Order, garch: Order, errors: Errors, centred: bool
-) -> Margin:
+) -> ArmaGarch:
     """Fit the mean, then the variance of what the mean leaves."""
     centre = float(returns.mean()) if centred else 0.0
     scale = float(np.sqrt(np.mean((returns - centre) ** 2)))
     x = (returns - centre) / scale
     mean_model = _choose_arma(x) if arma == "bic" else fit_arma(x, *arma)
     shocks = mean_model.shocks(x)
-    orders = GARCH_CANDIDATES if garch == "bic" else [garch]
+    orders = _GARCH_CANDIDATES if garch == "bic" else [garch]
     fits = [fit_garch(shocks, p, q, errors) for p, q in orders]
-    return Margin(centre, scale, mean_model, min(fits, key=lambda fit: fit.bic(shocks)))
+    return ArmaGarch(centre, scale, mean_model, min(fits, key=lambda fit: fit.bic(shocks)))
 
 
 def _choose_arma(x: np.ndarray) -> Arma:
@@ -66,7 +70,7 @@ def _choose_arma(x: np.ndarray) -> Arma:
         penalty = (model.ar.size + model.ma.size) * np.log(x.size)
         return float(np.sum(model.shocks(x) ** 2 / variance) + penalty)
 
-    return min((fit_arma(x, p, q) for p, q in ARMA_CANDIDATES), key=bic)
+    return min((fit_arma(x, p, q) for p, q in _ARMA_CANDIDATES), key=bic)
 
 
 def _numbered(name: str, values: np.ndarray) -> dict[str, float]:
