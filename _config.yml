@@ -44,6 +44,8 @@ sphinx:
     latex_elements:
       papersize: a4paper
       printindex: ""
+      fncychap: ""
+      extraclassoptions: openany
       preamble: |
         \renewcommand{\arraystretch}{1.15}
         \AtBeginEnvironment{tabulary}{\small}

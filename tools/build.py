@@ -40,6 +40,9 @@ def build_pdf(root: Path) -> int:
     shutil.rmtree(folder, ignore_errors=True)
     if status := build(root, "--builder", "latex"):
         return status
+    # Jupyter Book's class asks for a font that we do not use, from a gigabyte of extras.
+    style = folder / "jupyterBook.cls"
+    style.write_text(style.read_text().replace(r"\RequirePackage{bbm}", ""))
     status = subprocess.call(
         ["latexmk", "-xelatex", "-silent", "-halt-on-error", "book.tex"], cwd=folder
     )

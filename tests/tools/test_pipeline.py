@@ -141,3 +141,23 @@ def test_conventions_are_checked(output, message):
     notebook = new_notebook(cells=[new_code_cell("", execution_count=1, outputs=[output])])
     (problem,) = checks.problems(notebook)
     assert message in problem
+
+
+def test_launch_buttons_follow_the_repository(book, monkeypatch):
+    refresh(book, CHAPTER)
+    shutil.copy(ROOT / "requirements.lock", book)
+
+    def built(name):
+        return (book / "_build/html" / name).read_text(encoding="utf-8")
+
+    monkeypatch.delenv("BOOK_REPOSITORY", raising=False)
+    assert run(book, "tools.build").returncode == 0
+    assert "mybinder" not in built("book/page.html")
+
+    monkeypatch.setenv("BOOK_REPOSITORY", "https://github.com/OWNER/NAME.git")
+    assert run(book, "tools.build").returncode == 0
+    page = built("book/page.html")
+    assert "/v2/gh/OWNER/NAME/gh-pages?urlpath=lab/tree/_sources/book/page.ipynb" in page
+    assert "/github/OWNER/NAME/blob/gh-pages/_sources/book/page.ipynb" in page
+    for name in ("_sources/book/page.ipynb", "environment.yml"):
+        assert "git+https://github.com/OWNER/NAME" in built(name)

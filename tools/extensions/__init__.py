@@ -12,5 +12,5 @@ def setup(app: Sphinx) -> dict[str, bool]:
     app.add_directive("course-table", course.CourseTable)
     app.connect("config-inited", publishing.follow_repository)
     app.connect("build-finished", publishing.write_downloads)
-    app.add_post_transform(printing.DropFoldedCode)
+    app.add_post_transform(printing.ForPaper)
     return {"parallel_read_safe": True}

@@ -9,14 +9,13 @@ from tools.extensions.generated import Generated
 
 GRADES, KINDS = ("easy", "medium", "hard"), ("proof", "computation", "interpretation")
 #: A rough pace for prose with mathematics, code and figures between, and for each grade.
-WORDS_PER_HOUR, HOURS = 3000, {"easy": 0.25, "medium": 0.5, "hard": 1}
+WORDS_PER_HOUR, HOURS = 1500, {"easy": 0.25, "medium": 0.5, "hard": 1}
 
 
 class CourseTable(Generated):
     def text(self, root: Path) -> str:
         lines = [
-            "| Chapter | Reading, hours | Exercises, hours | Easy, medium, hard "
-            "| Proof, computation, interpretation |",
+            "| Chapter | Hours to read | Hours for exercises | Grades | Kinds |",
             "|:--|--:|--:|--:|--:|",
         ]
         for page in contents.chapters(root):

@@ -6,15 +6,15 @@ from docutils import nodes
 from sphinx.transforms.post_transforms import SphinxPostTransform
 
 
-class DropFoldedCode(SphinxPostTransform):
-    """Code that the site folds away would fill half of the printed book."""
-
+class ForPaper(SphinxPostTransform):
     default_priority = 100
     formats = ("latex",)
 
     def run(self, **_: Any) -> None:
-        for cell in list(self.document.findall(nodes.container)):
-            if "tag_hide-input" in cell["classes"]:
-                for part in list(cell.findall(nodes.container)):
-                    if "cell_input" in part["classes"]:
-                        part.parent.remove(part)
+        for node in list(self.document.findall(nodes.Element)):
+            if "cell_input" in node["classes"] and "tag_hide-input" in node.parent["classes"]:
+                node.parent.remove(node)  # folded code would fill half of the book
+            elif node.tagname == "proof_node":
+                node.parent.replace(node, node.children[0].children)  # no empty title bar
+            elif node.tagname == "entry" and not node.astext():
+                node[:] = [nodes.paragraph(text="\N{NO-BREAK SPACE}")]  # or its row grows taller

@@ -52,9 +52,10 @@ class Verdicts(Generated):
         )
         for (verdict, reason, chapter, anchor), group in groups:
             shown = group[["location", "quantity", "printed", "recomputed"]]
+            shown = shown.assign(location=group["location"].mask(lambda x: x == x.shift()))
             shown = shown.set_axis(["Where", "What", "Printed", "Ours"], axis=1)
             parts += [
                 f"**{str(verdict).capitalize()}.** {reason} See {{ref}}`{chapter} <{anchor}>`.",
-                f"```{{table}}\n:widths: 22 48 16 14\n:class: verdicts\n\n{markdown(shown)}\n```",
+                f"```{{table}}\n:widths: 28 44 15 13\n:class: verdicts\n\n{markdown(shown)}\n```",
             ]
         return "\n\n".join(parts)
