@@ -13,6 +13,7 @@ from tools import contents
 from tools.contents import Page
 
 _BLOCK = re.compile(r"^(`{3,})\{([\w:-]+)\} ?([^\n]*)\n((?::\w+:[^\n]*\n)*)(.*?)^\1$", re.M | re.S)
+_FORMULA = re.compile(r"\$\$(.*?)\$\$(?: \((\S+)\)$)?", re.M | re.S)
 _ROLE = re.compile(r"\{([a-z:]+)\}`([^`]+)`")
 _HIDDEN = {"hide-input", "remove-input", "remove-cell"}
 
@@ -49,9 +50,7 @@ class Translator:
         while _BLOCK.search(text):  # again, for a block inside another
             text = _BLOCK.sub(lambda match: self._block(*match.groups()[1:]), text)
         text = _ROLE.sub(lambda match: self._role(match[1], match[2], page, values), text)
-        text = re.sub(
-            r"\$\$ \((\S+)\)$", lambda m: rf"\tag{{{self.names[m[1]]}}}$$", text, flags=re.M
-        )
+        text = _FORMULA.sub(lambda match: self._formula(*match.groups()), text)
         text = re.sub(r"^\(\S+\)=$", "", text, flags=re.M)
         text = re.sub(r"\[([^\]]+)\]\(#[^)]+\)", r"\1", text)
         text = re.sub(r"^(.+)\n: ", r"**\1.** ", text, flags=re.M)
@@ -68,6 +67,11 @@ class Translator:
         if label := re.search(r":label: (\S+)", options):
             title = self.names[label[1]] + (f" ({title})" if title else "")
         return f"**{title or kind.capitalize()}**\n\n{body}\n\n---"
+
+    def _formula(self, body: str, label: str | None) -> str:
+        # Starred, or JupyterLab's MyST extension would add numbers of its own.
+        tag = rf" \tag{{{self.names[label]}}}" if label else ""
+        return f"\\begin{{equation*}}\n{body.strip()}{tag}\n\\end{{equation*}}"
 
     def _role(self, role: str, target: str, page: Page, values: dict[str, str]) -> str:
         if own_words := re.fullmatch(r"(.*\S)\s+<.*>", target, flags=re.S):
