@@ -20,7 +20,8 @@ def jupyter_book(root: Path, *options: str) -> int:
 
 
 def build(root: Path, *options: str) -> int:
-    paths = find(root)
+    # The longest chapters tend to be the slowest, so they go first and no core waits at the end.
+    paths = sorted(find(root), key=lambda path: -path.stat().st_size)
     notebooks = Parallel(n_jobs=-1, batch_size=1)(delayed(executed)(path, root) for path in paths)
 
     # Jupyter Book's cache knows nothing of the library or the data, so it is filled anew.
