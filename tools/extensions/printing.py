@@ -17,7 +17,7 @@ class ForPaper(SphinxPostTransform):
             elif node.tagname == "proof_node":
                 node.parent.replace(node, node.children[0].children)  # no empty title bar
             elif node.tagname == "section" and node.children:
-                # A theorem finds its chapter by the title, which "names" holds without curly quotes.
+                # Theorems find their chapter by its title, but "names" lacks the curly quotes.
                 node["names"].append(node.children[0].astext().lower())
             elif node.tagname == "entry" and not node.astext():
                 node[:] = [nodes.paragraph(text="\N{NO-BREAK SPACE}")]  # or its row grows taller
