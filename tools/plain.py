@@ -29,11 +29,8 @@ class Translator:
 
     def notebook(self, page: Page) -> NotebookNode:
         """A copy with plain text, captions under the figures, and the folded code collapsed."""
-        result, values, cells = (
-            copy.deepcopy(page.notebook),
-            dict(contents.glued(page.notebook)),
-            [],
-        )
+        result, values = copy.deepcopy(page.notebook), dict(contents.glued(page.notebook))
+        cells = []
         for cell in result.cells:
             cells.append(cell)
             if cell.cell_type == "markdown":
@@ -62,7 +59,7 @@ class Translator:
             return f"*Proof.*\n{body}\n∎"
         if kind == "solution-start":
             return f"**Solution to {self.names[title]}**"
-        if kind in ("solution-end", "tableofcontents"):
+        if kind == "solution-end":
             return ""
         if label := re.search(r":label: (\S+)", options):
             title = self.names[label[1]] + (f" ({title})" if title else "")

@@ -65,8 +65,8 @@ def on_line(
 def _by_parabolas(value: Callable[[float], float], *bracket: float) -> float | None:
     """Jump to the vertex of the parabola through the three best points, until they close in.
 
-    On a smooth dip this needs half of Brent's evaluations, as it takes no cautious steps. It gives
-    up, with None, at the first sign of trouble.
+    On a smooth dip this needs fewer evaluations than Brent's method, as it takes no cautious
+    steps. It gives up, with None, at the first sign of trouble.
     """
     points = list(bracket)
     for _ in range(10):
